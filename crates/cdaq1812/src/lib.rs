@@ -1,0 +1,1 @@
+//! The `cdaq1812` crate.

@@ -1,0 +1,1 @@
+//! The `fieldwire-serial` crate.

@@ -1,0 +1,1 @@
+//! The `fieldwire-sim` crate.

@@ -1,0 +1,1 @@
+//! The `rgb-ctrl` crate.

@@ -1,0 +1,1 @@
+//! The `thermoblock` crate.
