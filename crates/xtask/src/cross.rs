@@ -26,5 +26,18 @@ pub(crate) fn run(_: &[String]) -> Result<()> {
             )?;
         }
     }
-    Ok(())
+
+    // Only a cross build can lint the footprint images.
+    println!("{CORTEX_M0}: clippy on tests/footprint");
+    shell::run(
+        toolchain
+            .cargo("clippy", &workspace::root().join("tests/footprint"))
+            .args([
+                "--quiet",
+                "--release",
+                "--all-features",
+                "--",
+                "--deny=warnings",
+            ]),
+    )
 }

@@ -1,7 +1,13 @@
 //! The workspace's chores. `cargo xtask` lists them.
 
+mod api;
 mod cross;
+mod features;
+mod footprint;
+mod interop;
+mod package;
 mod python;
+mod rustdoc;
 mod shell;
 mod toolchain;
 mod workspace;
@@ -18,12 +24,44 @@ struct Task {
     run: fn(&[String]) -> Result<()>,
 }
 
-const TASKS: &[Task] = &[Task {
-    name: "cross",
-    arguments: "",
-    about: "build every no_std crate for Cortex-M0",
-    run: cross::run,
-}];
+const TASKS: &[Task] = &[
+    Task {
+        name: "cross",
+        arguments: "",
+        about: "build every no_std crate for Cortex-M0",
+        run: cross::run,
+    },
+    Task {
+        name: "footprint",
+        arguments: "[--guard | --bless | --profile] [JOB...]",
+        about: "measure flash, instructions and stack on Cortex-M0, beside the peers'",
+        run: footprint::run,
+    },
+    Task {
+        name: "interop",
+        arguments: "",
+        about: "test the Modbus master and drivers against pymodbus and libmodbus",
+        run: interop::run,
+    },
+    Task {
+        name: "features",
+        arguments: "",
+        about: "check each feature alone and all together, and the docs as docs.rs builds them",
+        run: features::run,
+    },
+    Task {
+        name: "api",
+        arguments: "[--bless]",
+        about: "compare each library's public interface with its listing in api/, or rewrite that",
+        run: api::run,
+    },
+    Task {
+        name: "package",
+        arguments: "",
+        about: "package every crate, and use the drivers from outside the checkout; publishes nothing",
+        run: package::run,
+    },
+];
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();

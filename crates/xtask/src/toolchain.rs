@@ -67,14 +67,14 @@ impl Toolchain {
         build_dir().join(self.target).join(profile)
     }
 
-    /// The compiler's version, such as `1.96.0`.
+    /// The compiler's version, such as `1.96.0`, and the route if that changes the code.
     pub(crate) fn version(&self) -> Result<String> {
-        let mut rustc = match self.route {
-            Route::Installed => rustc(),
-            Route::Debian => debian("rustc"),
+        let (mut rustc, note) = match self.route {
+            Route::Installed => (rustc(), ""),
+            Route::Debian => (debian("rustc"), " with core built from source"),
         };
         let line = shell::output(rustc.arg("--version"))?;
-        Ok(line.split(' ').nth(1).unwrap_or(&line).to_owned())
+        Ok(line.split(' ').nth(1).unwrap_or(&line).to_owned() + note)
     }
 
     fn debian_cargo(&self) -> Command {

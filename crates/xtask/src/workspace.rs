@@ -52,6 +52,11 @@ impl Package {
         })
     }
 
+    /// The name by which Rust code imports it, if it has a library.
+    pub(crate) fn library_name(&self) -> Option<&str> {
+        library(&self.metadata)?["name"].as_str()
+    }
+
     /// The features that do not turn on `std`, here or in a dependency.
     pub(crate) fn no_std_features(&self) -> Vec<&str> {
         let names = self.features.keys().map(String::as_str);

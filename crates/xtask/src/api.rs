@@ -1,0 +1,103 @@
+//! `cargo xtask api`: a library's public interface changes only together with its listing in `api/`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::{rustdoc, shell, workspace};
+
+pub(crate) fn run(args: &[String]) -> Result<()> {
+    let bless = match args {
+        [] => false,
+        [flag] if flag == "--bless" => true,
+        _ => bail!("`api` takes only `--bless`"),
+    };
+    let directory = workspace::root().join("api");
+    fs::create_dir_all(&directory)?;
+    let (recorded, current) = (recorded(&directory)?, current()?);
+
+    let mut changed = false;
+    let files: BTreeSet<_> = recorded.keys().chain(current.keys()).collect();
+    for file in files {
+        let (old, new) = (recorded.get(file), current.get(file));
+        if old == new {
+            println!("api/{file} is up to date");
+            continue;
+        }
+        changed = true;
+        if bless {
+            println!("api/{file} is brought up to date");
+            match new {
+                Some(listing) => fs::write(directory.join(file), listing)?,
+                None => fs::remove_file(directory.join(file))?,
+            }
+        } else {
+            let [old, new] = [old, new].map(|listing| listing.map_or("", String::as_str));
+            println!("api/{file} differs:\n{}", difference(old, new));
+        }
+    }
+    ensure!(
+        bless || !changed,
+        "the public interface has changed; if that is meant, run `cargo xtask api --bless`"
+    );
+    Ok(())
+}
+
+/// The checked-in listings, by file name.
+fn recorded(directory: &Path) -> Result<BTreeMap<String, String>> {
+    let mut listings = BTreeMap::new();
+    for entry in fs::read_dir(directory)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if name.ends_with(".txt") {
+            listings.insert(name, fs::read_to_string(entry.path())?.replace('\r', ""));
+        }
+    }
+    Ok(listings)
+}
+
+/// The listings that the source gives now, by file name.
+fn current() -> Result<BTreeMap<String, String>> {
+    let mut listings = BTreeMap::new();
+    for package in workspace::published()? {
+        let Some(library) = package.library_name() else {
+            continue;
+        };
+        shell::run(rustdoc::nightly(&package.name).args([
+            "--all-features",
+            "-Zunstable-options",
+            "--output-format=json",
+        ]))?;
+        let items = shell::output(
+            shell::cargo()
+                .args(["run", "--quiet", "--package=xtask"])
+                .args(["--bin=list-api", "--features=list-api"])
+                .arg(rustdoc::output_dir().join(library).with_extension("json")),
+        )
+        .context("xtask's `public-api` must be a version that reads this compiler's rustdoc")?;
+        let features = package.features.keys();
+        let features: String = features.map(|name| format!("feature {name}\n")).collect();
+        listings.insert(format!("{}.txt", package.name), features + &items);
+    }
+    Ok(listings)
+}
+
+/// The lines that only one of two listings has.
+fn difference(old: &str, new: &str) -> String {
+    let only = |sign: char, here: &str, there: &str| -> String {
+        let there: BTreeSet<_> = there.lines().collect();
+        let lines = here.lines().filter(|line| !there.contains(line));
+        lines.map(|line| format!("{sign} {line}\n")).collect()
+    };
+    only('-', old, new) + &only('+', new, old)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_difference_shows_what_went_and_what_came() {
+        assert_eq!(super::difference("a\nb\nc\n", "a\nc\nd\n"), "- b\n+ d\n");
+    }
+}

@@ -1,0 +1,55 @@
+//! `cargo xtask features`: each feature works alone and with all others, and docs.rs will succeed.
+
+use anyhow::Result;
+
+use crate::workspace::{self, Package};
+use crate::{rustdoc, shell};
+
+pub(crate) fn run(_: &[String]) -> Result<()> {
+    for package in workspace::published()? {
+        for features in selections(&package) {
+            println!("{} [{features}]", package.name);
+            shell::run(
+                shell::cargo()
+                    .args(["clippy", "--quiet", "--package", &package.name])
+                    .args(["--no-default-features", "--features", &features])
+                    .args(["--", "--deny=warnings"]),
+            )?;
+        }
+        if package.library_name().is_some() {
+            println!("{} as on docs.rs", package.name);
+            document(&package)?;
+        }
+    }
+    Ok(())
+}
+
+/// No feature, each one, and all.
+fn selections(package: &Package) -> Vec<String> {
+    let each: Vec<String> = package.features.keys().cloned().collect();
+    let mut selections = [&[String::new()], &each[..], &[each.join(",")]].concat();
+    selections.dedup();
+    selections
+}
+
+/// Follows `[package.metadata.docs.rs]`, and denies warnings.
+fn document(package: &Package) -> Result<()> {
+    let settings = &package.metadata["metadata"]["docs"]["rs"];
+    let list = |key: &str| -> Vec<&str> {
+        let values = settings[key].as_array().into_iter().flatten();
+        values.filter_map(|value| value.as_str()).collect()
+    };
+    let mut command = rustdoc::nightly(&package.name);
+    for switch in ["all-features", "no-default-features"] {
+        if settings[switch] == true {
+            command.arg(format!("--{switch}"));
+        }
+    }
+    shell::run(
+        command
+            .env("DOCS_RS", "1")
+            .args(["--features", &list("features").join(",")])
+            .args(["--", "--cfg=docsrs", "--deny=warnings"])
+            .args(list("rustdoc-args")),
+    )
+}

@@ -1,0 +1,40 @@
+//! `cargo xtask interop`: the Modbus scenarios against pymodbus and libmodbus as well.
+//!
+//! This prepares the two servers. Each scenario starts its own, and stops it when it ends.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+
+use crate::{python, shell, workspace};
+
+pub(crate) fn run(_: &[String]) -> Result<()> {
+    let sources = workspace::root().join("tests/interop");
+    let libmodbus = compile(&sources.join("libmodbus_server.c"))?;
+    let python = python::interpreter(&sources)?;
+    shell::run(
+        shell::cargo()
+            .env("LIBMODBUS_SERVER", libmodbus)
+            .env("PYMODBUS_PYTHON", python.get_program())
+            // `--workspace` selects the same features as `cargo test --workspace`: no second build.
+            .args(["test", "--workspace", "--test=interop"])
+            .args(["--", "--include-ignored"]),
+    )
+}
+
+fn compile(source: &Path) -> Result<PathBuf> {
+    let flags = shell::output(Command::new("pkg-config").args(["--cflags", "--libs", "libmodbus"]))
+        .context("this task needs libmodbus (Debian: libmodbus-dev pkg-config)")?;
+    let directory = workspace::target_dir().join("interop");
+    fs::create_dir_all(&directory)?;
+    let server = directory.join("libmodbus_server");
+    shell::run(
+        Command::new(env::var_os("CC").unwrap_or_else(|| "cc".into()))
+            .args(["-Wall", "-Wextra", "-Werror", "-o"])
+            .args([&server, source])
+            .args(flags.split_whitespace()),
+    )?;
+    Ok(server)
+}

@@ -1,0 +1,72 @@
+"""Each job: its binary, the device that it meets, and the right answer."""
+
+from dataclasses import dataclass, replace
+
+from .emulator import Exchange
+
+
+@dataclass(frozen=True)
+class Job:
+    """One image to build and run."""
+
+    name: str
+    script: tuple[Exchange, ...] = ()
+    answers: tuple[int, ...] = ()
+    address: int = 1
+    damaged_byte: int | None = None
+    """A byte of the last reply. With a bit of it flipped, the job must end in an error."""
+    source: str = ""
+    """The file in `src/bin`, if it is not named like the job."""
+    feature: str = ""
+    lean: bool = False
+    """Whether it must link none of `image.UNWANTED`."""
+
+    @property
+    def binary(self) -> str:
+        """The name that cargo knows it by."""
+        return self.source or self.name
+
+    @property
+    def ours(self) -> bool:
+        """Whether it measures this project's crates."""
+        return not self.name.startswith(("peer-", "empty", "canary"))
+
+
+def _exchange(request: str, reply: str) -> Exchange:
+    return bytes.fromhex(request), bytes.fromhex(reply)
+
+
+def _variant(job: Job, suffix: str, feature: str) -> Job:
+    return replace(job, name=f"{job.name}-{suffix}", source=job.binary, feature=feature)
+
+
+# The DTPML manual's example: registers 1200 and 1201 of device 1 hold 365 and 250.
+TWO_REGISTERS = _exchange("01 03 04 B0 00 02 C4 DC", "01 03 04 01 6D 00 FA EA 51")
+# 0x3B99 fiftieths of a kelvin are 31.99 degrees Celsius.
+SMBUS_TEMPERATURE = _exchange("74 07 75", "99 3B 29")
+# The message of which CRC catalogues give the check value.
+CHECK_MESSAGE = (b"", b"123456789")
+
+
+def _modbus(name: str, *, lean: bool = False) -> Job:
+    return Job(name, (TWO_REGISTERS,), (365, 250), damaged_byte=4, lean=lean)
+
+
+def _smbus(name: str, answer: int, *, lean: bool = False) -> Job:
+    return Job(name, (SMBUS_TEMPERATURE,), (answer,), address=0x3A, damaged_byte=0, lean=lean)
+
+
+JOBS = {
+    job.name: job
+    for job in (
+        Job("empty"),
+        Job("canary", ((b"1", b""),), (20, 100, 2)),
+        _modbus("peer-rmodbus"),
+        _modbus("peer-modbus-core"),
+        _modbus("peer-async-modbus"),
+        _variant(_modbus("peer-async-modbus"), "failing", "failing-ports"),
+        _smbus("peer-mlx9061x", 32),
+        Job("peer-crc16", (CHECK_MESSAGE,), (0x4B37,)),
+        Job("peer-pec", (CHECK_MESSAGE,), (0xF4,)),
+    )
+}

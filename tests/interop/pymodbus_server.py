@@ -1,0 +1,46 @@
+"""A pymodbus RTU server for the tests in tests/tests/interop, which describe its command line."""
+
+import asyncio
+import sys
+
+from pymodbus.server import ModbusSerialServer
+from pymodbus.simulator import DataType, SimData, SimDevice
+
+TABLE_SIZE = 2048
+TABLES = ("coil", "discrete", "holding", "input")
+
+
+def device(address: int, presets: list[str]) -> SimDevice:
+    """A device whose tables are zero but for `presets`, each `TABLE:INDEX=VALUE`."""
+    tables = {name: [0] * TABLE_SIZE for name in TABLES}
+    for preset in presets:
+        name, index, value = preset.replace("=", ":").split(":")
+        tables[name][int(index)] = int(value)
+
+    def bits(name: str) -> list[SimData]:
+        return [SimData(0, values=[bool(bit) for bit in tables[name]], datatype=DataType.BITS)]
+
+    def registers(name: str) -> list[SimData]:
+        return [SimData(0, values=tables[name], datatype=DataType.REGISTERS)]
+
+    blocks = bits("coil"), bits("discrete"), registers("holding"), registers("input")
+    return SimDevice(address, simdata=blocks)
+
+
+async def serve(port: str, address: str, *presets: str) -> None:
+    """Serves until standard input ends."""
+    server = ModbusSerialServer(
+        device(int(address), list(presets)),
+        port=port,
+        baudrate=19200,
+        broadcast_enable=True,
+        ignore_missing_devices=True,
+    )
+    await server.serve_forever(background=True)
+    print("ready", flush=True)
+    await asyncio.to_thread(sys.stdin.read)
+    await server.shutdown()
+
+
+if __name__ == "__main__":
+    asyncio.run(serve(*sys.argv[1:]))
