@@ -60,8 +60,11 @@ impl Clock {
         clock
     }
 
-    /// A lenient clock that follows real time. Bytes and frames take no time on its links.
-    pub(crate) fn real_time() -> Self {
+    /// A lenient clock that follows real time. Waiting on it sleeps.
+    ///
+    /// It is for serving devices to other threads and programs. Serial bytes and CAN frames take no
+    /// time on it, and a wait that can never end is not detected.
+    pub fn real_time() -> Self {
         let clock = Self::with_epoch(Some(Instant::now()));
         clock.set_lenient(true);
         clock
@@ -96,6 +99,9 @@ impl Clock {
 
     /// Lets time pass. Everything that falls due on the way happens, in order.
     pub fn advance(&self, by: Duration) {
+        if self.is_real_time() {
+            self.settle();
+        }
         self.advance_to(self.now().saturating_add(by));
     }
 
@@ -205,6 +211,12 @@ impl Clock {
             let later = nanos(self.now()).saturating_add(u64::from(spins / FREE_SPINS) * 1000);
             self.run_to(later.min(self.0.due_ns.load(SeqCst)));
         }
+    }
+
+    /// What an `nb` read returns when there is nothing.
+    pub(crate) fn would_block<E>(&self) -> nb::Error<E> {
+        self.spin();
+        nb::Error::WouldBlock
     }
 
     /// Blocks, in virtual time, until `attempt` gives a value.

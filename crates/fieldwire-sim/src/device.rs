@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use crate::can::CanFrame;
 use crate::{Clock, Rule, Violation, lock};
 
 /// A device model. It does no I/O and has no clock: time is an argument.
@@ -22,6 +23,8 @@ pub trait Device: Send + 'static {
 pub struct Output {
     /// Bytes for the serial line, each run with the time of its first start bit.
     pub replies: Vec<(Duration, Vec<u8>)>,
+    /// Frames for the CAN bus, to be sent as soon as it is free.
+    pub frames: Vec<CanFrame>,
     /// The rules that the host broke.
     pub violations: Vec<Violation>,
 }
@@ -78,7 +81,7 @@ pub(crate) type SharedSlot<D> = Arc<Mutex<Slot<D>>>;
 /// The test's hold on a device that is attached to a link. Clones are the same device.
 pub struct Handle<D> {
     pub(crate) slot: SharedSlot<D>,
-    clock: Clock,
+    pub(crate) clock: Clock,
 }
 
 impl<D: Device> Handle<D> {
@@ -120,7 +123,7 @@ impl<D: Device> Handle<D> {
         });
     }
 
-    fn change<R>(&self, f: impl FnOnce(&mut Slot<D>) -> R) -> R {
+    pub(crate) fn change<R>(&self, f: impl FnOnce(&mut Slot<D>) -> R) -> R {
         self.clock.settle();
         let result = f(&mut lock(&self.slot));
         // The change may have given the device something to do.

@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+pub mod can;
 pub mod devices;
 pub mod i2c;
 pub mod serial;
 pub mod spi;
+pub mod udp;
 
 mod checksum;
 mod clock;
@@ -13,7 +15,6 @@ mod executor;
 mod log;
 mod random;
 mod rules;
-#[cfg(unix)]
 mod worker;
 
 pub use clock::{Clock, Delay};

@@ -6,6 +6,7 @@
 mod cdaq1812;
 mod diwell;
 mod dtpml_spi;
+mod lc;
 mod modbus;
 mod rgb_controller;
 mod thermoblock_i2c;
@@ -14,6 +15,7 @@ mod thermometer485;
 
 pub use cdaq1812::Cdaq1812;
 pub use dtpml_spi::DtpmlSpi;
+pub use lc::{LcConverter, LcEthernet, LcModeLayout, LcModel, LcSettings};
 pub use rgb_controller::{RgbController, RgbRevision};
 pub use thermoblock_i2c::ThermoBlockI2c;
 pub use thermoblock_uart::ThermoBlockUart;

@@ -84,8 +84,7 @@ impl embedded_hal_nb::serial::Read for Port {
         if result.transpose()? == Some(1) {
             return Ok(byte[0]);
         }
-        self.0.clock.spin();
-        Err(nb::Error::WouldBlock)
+        Err(self.0.clock.would_block())
     }
 }
 

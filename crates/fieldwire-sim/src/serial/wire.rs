@@ -321,7 +321,7 @@ impl Wire {
 
     fn make_noise(&mut self, now: Duration) {
         if let Some((mut rng, mut start)) = self.noise.take() {
-            while self.clock.reached(start) && start <= now {
+            while start <= now {
                 let end = self.launch(start, rng.u8(..), Source::Fault, false);
                 start = if end > start {
                     end
@@ -329,6 +329,7 @@ impl Wire {
                     start + UNTIMED_NOISE_PERIOD
                 };
             }
+            self.clock.schedule(start);
             self.noise = Some((rng, start));
         }
     }
