@@ -1,1 +1,14 @@
-//! The `fieldwire-core` crate.
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "async")]
+pub mod asynch;
+pub mod checksum;
+mod emissivity;
+mod temperature;
+mod thermometer;
+
+pub use emissivity::Emissivity;
+pub use temperature::{Temperature, Temperatures};
+pub use thermometer::Thermometer;
