@@ -1,0 +1,207 @@
+use core::pin::pin;
+
+use embassy_futures::select::{Either, select};
+use embassy_futures::yield_now;
+use embedded_hal::digital::OutputPin;
+use embedded_hal_async::delay::DelayNs;
+use embedded_io_async::{Read, Write};
+
+use super::Master;
+use crate::driver_enable::lowered;
+use crate::exchange::{Exchange, State, Step, read_allowance};
+use crate::{Config, Error, NoPin, Reply, Request};
+
+/// A serial line on which this side asks and devices answer, async.
+///
+/// The port must receive while nobody reads, and its `read` must be cancel-safe: use the HAL's
+/// buffered UART, with room for the longest request and its echo.
+///
+/// # Cancel safety
+///
+/// A call can be dropped at any point. Driver-enable goes low, and the next call first waits
+/// until the abandoned reply can no longer come. A dropped write may or may not have happened.
+#[derive(Debug)]
+pub struct Line<P, D, DE = NoPin> {
+    port: P,
+    delay: D,
+    driver_enable: DE,
+    config: Config,
+    quiet_us: u32,
+}
+
+impl<P, D> Line<P, D> {
+    /// A line without a driver-enable pin. The port is already set to the baud rate of `config`.
+    pub const fn new(port: P, delay: D, config: Config) -> Self {
+        Self {
+            port,
+            delay,
+            driver_enable: NoPin,
+            config,
+            quiet_us: config.silence_us,
+        }
+    }
+
+    /// Adds the transceiver's driver-enable pin, which is high only while a request goes out.
+    pub fn with_driver_enable<DE: OutputPin>(self, pin: DE) -> Line<P, D, DE> {
+        let Self {
+            port,
+            delay,
+            config,
+            quiet_us,
+            ..
+        } = self;
+        Line {
+            port,
+            delay,
+            driver_enable: lowered(pin),
+            config,
+            quiet_us,
+        }
+    }
+}
+
+impl<P, D, DE> Line<P, D, DE> {
+    /// Gives back the port, the delay and the pin.
+    pub fn release(self) -> (P, D, DE) {
+        (self.port, self.delay, self.driver_enable)
+    }
+}
+
+impl<P: Read + Write, D: DelayNs, DE: OutputPin> Master for Line<P, D, DE> {
+    type PortError = P::Error;
+
+    async fn transact<'b>(
+        &mut self,
+        request: &Request<'_>,
+        buffer: &'b mut [u8],
+    ) -> Result<Reply<'b>, Error<P::Error>> {
+        let Self {
+            port,
+            delay,
+            driver_enable,
+            config,
+            quiet_us,
+        } = self;
+        let mut step = Step::Listen(*quiet_us);
+        let state = &mut State::new(config);
+        let mut exchange = Exchange {
+            config,
+            request,
+            buffer,
+            state,
+            quiet_us,
+        };
+        loop {
+            step = match step {
+                Step::Listen(window_us) => {
+                    listen(port, delay, &mut exchange, window_us).await;
+                    exchange.listened()
+                }
+                Step::Send => {
+                    let result = send(port, delay, driver_enable, config, request.bytes()).await;
+                    exchange.sent(result)
+                }
+                Step::Done(len) => return Reply::first(len?, buffer),
+            };
+        }
+    }
+}
+
+async fn listen<P: Read>(
+    port: &mut P,
+    delay: &mut impl DelayNs,
+    exchange: &mut Exchange<'_, P::Error>,
+    window_us: u32,
+) {
+    let mut window = pin!(delay.delay_us(window_us));
+    let mut byte = [0];
+    for _ in 0..read_allowance(window_us) {
+        // The port comes first: what is already there counts, however late this task runs.
+        match select(port.read(&mut byte), &mut window).await {
+            Either::First(Ok(1..)) => {
+                exchange.on_byte(byte[0]);
+                if exchange.settled() {
+                    return;
+                }
+                continue;
+            }
+            Either::First(Ok(0)) => {}
+            Either::First(Err(error)) => exchange.on_error(error),
+            Either::Second(()) => return,
+        }
+        // The port may do that again at once, so give the timer and other tasks a turn.
+        if select(&mut window, yield_now()).await.is_first() {
+            return;
+        }
+    }
+    window.await;
+}
+
+async fn send<P: Write>(
+    port: &mut P,
+    delay: &mut impl DelayNs,
+    driver_enable: &mut impl OutputPin,
+    config: &Config,
+    bytes: &[u8],
+) -> Result<(), Error<P::Error>> {
+    let mut driving = Driving(Some(driver_enable));
+    driving.start()?;
+    let mut writing = pin!(write(port, bytes, read_allowance(config.timeout_us)));
+    let mut written = None;
+    if config.hold_us > 0 {
+        let mut hold = pin!(delay.delay_us(config.held_us(bytes.len())));
+        if let Either::First(result) = select(&mut writing, &mut hold).await {
+            written = Some(result?);
+            hold.await;
+        }
+    }
+    if written.is_none() {
+        let limit_us = config.wire_us(bytes.len()) + config.timeout_us;
+        match select(writing, delay.delay_us(limit_us)).await {
+            Either::First(result) => result?,
+            Either::Second(()) => return Err(Error::Stalled),
+        }
+    }
+    driving.stop()
+}
+
+async fn write<P: Write>(
+    port: &mut P,
+    mut rest: &[u8],
+    mut refusals: u32,
+) -> Result<(), Error<P::Error>> {
+    while !rest.is_empty() {
+        let len = port.write(rest).await.map_err(Error::Port)?;
+        rest = rest.get(len..).unwrap_or_default();
+        if len == 0 {
+            refusals = refusals.checked_sub(1).ok_or(Error::Stalled)?;
+            yield_now().await;
+        }
+    }
+    port.flush().await.map_err(Error::Port)
+}
+
+/// Lowers driver-enable however sending ends: done, failed or dropped.
+struct Driving<'a, DE: OutputPin>(Option<&'a mut DE>);
+
+impl<DE: OutputPin> Driving<'_, DE> {
+    fn start<E>(&mut self) -> Result<(), Error<E>> {
+        self.0
+            .as_mut()
+            .map_or(Ok(()), |pin| pin.set_high())
+            .map_err(|_| Error::DriverEnable)
+    }
+
+    fn stop<E>(&mut self) -> Result<(), Error<E>> {
+        self.0
+            .take()
+            .map_or(Ok(()), |pin| pin.set_low())
+            .map_err(|_| Error::DriverEnable)
+    }
+}
+
+impl<DE: OutputPin> Drop for Driving<'_, DE> {
+    fn drop(&mut self) {
+        let _ = self.stop::<()>();
+    }
+}

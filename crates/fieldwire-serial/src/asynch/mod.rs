@@ -1,0 +1,7 @@
+//! The async front end. It assumes no executor and no time driver.
+
+mod line;
+mod master;
+
+pub use line::Line;
+pub use master::Master;

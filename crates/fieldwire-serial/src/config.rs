@@ -1,0 +1,131 @@
+/// The timing of a line. Build it in a `const`, and no division reaches the firmware.
+///
+/// ```
+/// use fieldwire_serial::Config;
+///
+/// const CONFIG: Config = Config::new(19_200).timeout_ms(100).retries(2);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[must_use]
+pub struct Config {
+    baud_rate: u32,
+    /// One character of 11 bits.
+    character_us: u32,
+    pub(crate) silence_us: u32,
+    pub(crate) timeout_us: u32,
+    pub(crate) recovery_us: u32,
+    pub(crate) poll_us: u32,
+    /// How long driver-enable is held for each byte; 0 trusts `flush`.
+    pub(crate) hold_us: u32,
+    pub(crate) retries: u8,
+    pub(crate) echo: bool,
+}
+
+/// The length of a character on the wire, start and stop bits included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Character {
+    /// 8N1, as every fieldwire device uses.
+    TenBits,
+    /// 8E1, 8O1 or 8N2.
+    ElevenBits,
+}
+
+impl Config {
+    /// The defaults for a port that is already set to `baud_rate`. A rate below 50 counts as 50.
+    pub const fn new(baud_rate: u32) -> Self {
+        let baud_rate = max(baud_rate, 50);
+        let character_us = 11_000_000_u32.div_ceil(baud_rate);
+        Self {
+            baud_rate,
+            character_us,
+            silence_us: max(38_500_000_u32.div_ceil(baud_rate), 1_750),
+            timeout_us: 500_000,
+            recovery_us: 100_000,
+            poll_us: character_us.div_ceil(4),
+            hold_us: 0,
+            retries: 0,
+            echo: false,
+        }
+    }
+
+    /// How long a device may take to answer, counted from the end of the request. The time that
+    /// the reply needs on the wire is added. Default: 500 ms.
+    pub const fn timeout_ms(mut self, ms: u16) -> Self {
+        self.timeout_us = ms as u32 * 1_000;
+        self
+    }
+
+    /// How often a request is sent again after silence, a damaged reply or a refusal that says
+    /// that the request was damaged. Default: 0.
+    pub const fn retries(mut self, retries: u8) -> Self {
+        self.retries = retries;
+        self
+    }
+
+    /// Declares that the port receives what it sends, as a transceiver does whose receiver stays
+    /// on. The echo is then checked and dropped. Default: no echo.
+    pub const fn echo(mut self, echo: bool) -> Self {
+        self.echo = echo;
+        self
+    }
+
+    /// Lengthens the silence before each request, for a slow device. It is never less than its
+    /// default: 3.5 characters of 11 bits, and at least 1,750 µs.
+    pub const fn silence_ms(mut self, ms: u16) -> Self {
+        self.silence_us = max(ms as u32 * 1_000, Self::new(self.baud_rate).silence_us);
+        self
+    }
+
+    /// How long the line is left alone, and whatever comes is dropped, after a request that got
+    /// no reply: a failure, or a broadcast (Modbus calls that the turnaround). Default: 100 ms.
+    ///
+    /// A reply that is later than the timeout and this together can pass for the answer to the
+    /// next request, if that has the same shape and goes to the same device.
+    pub const fn recovery_ms(mut self, ms: u16) -> Self {
+        self.recovery_us = ms as u32 * 1_000;
+        self
+    }
+
+    /// Times the request instead of trusting `flush`, for a HAL whose `flush` returns before the
+    /// last stop bit, as embassy-rp's does. Driver-enable is held for the request's time on the
+    /// wire and a quarter of a character more. Default: off.
+    pub const fn timed_hold(mut self, character: Character) -> Self {
+        self.hold_us = match character {
+            Character::TenBits => 10_000_000_u32.div_ceil(self.baud_rate),
+            Character::ElevenBits => self.character_us,
+        };
+        self
+    }
+
+    /// How long the blocking front end sleeps between looks at a silent port. Default: a quarter
+    /// of a character, which suits a one-byte receive register.
+    ///
+    /// That front end measures time by adding up its sleeps. Under an operating system, whose
+    /// short sleeps run long and whose ports are buffered, set a millisecond or one tick.
+    pub const fn poll_interval_us(mut self, us: u16) -> Self {
+        self.poll_us = max(us as u32, 1);
+        self
+    }
+
+    /// An upper bound for the time of `len` bytes on the wire.
+    pub(crate) fn wire_us(&self, len: usize) -> u32 {
+        self.character_us * countable(len)
+    }
+
+    /// The timed hold for a request of `len` bytes.
+    pub(crate) fn held_us(&self, len: usize) -> u32 {
+        self.hold_us * countable(len) + self.hold_us / 4
+    }
+}
+
+/// Caps a frame's length so that no sum of times overflows, at any baud rate.
+fn countable(len: usize) -> u32 {
+    len.min(4_096) as u32
+}
+
+const fn max(a: u32, b: u32) -> u32 {
+    if a > b { a } else { b }
+}

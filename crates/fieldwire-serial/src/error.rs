@@ -1,0 +1,75 @@
+use core::convert::Infallible;
+use core::fmt;
+
+/// Why a request got no value.
+///
+/// `E` is the HAL's error. `P` is what the protocol on top can add; each driver fills it in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error<E, P = Infallible> {
+    /// Nothing came before the deadline, or only the `00` and `FF` of an idle line.
+    Timeout,
+    /// Bytes came, but no intact reply to this request.
+    Damaged,
+    /// The request came back, and [`Config::echo`](crate::Config::echo) does not declare that.
+    UnexpectedEcho,
+    /// Echo is declared, and bytes came, but the request did not come back intact.
+    MissingEcho,
+    /// The line never fell silent, so nothing was sent.
+    Busy,
+    /// The port did not take the request before the deadline.
+    Stalled,
+    /// The driver-enable pin could not be switched.
+    DriverEnable,
+    /// Another exchange has the line: a shared `RefCell` is borrowed, or a polled exchange is
+    /// over or was replaced.
+    InUse,
+    /// The port failed. Receive errors are reported only if no reply came in spite of them.
+    Port(E),
+    /// The device refused, its intact reply is no valid value, or an argument was refused
+    /// before sending.
+    Protocol(P),
+}
+
+impl<E> Error<E> {
+    /// The same error, in a protocol's error type.
+    pub(crate) fn widen<P>(self) -> Error<E, P> {
+        match self {
+            Self::Timeout => Error::Timeout,
+            Self::Damaged => Error::Damaged,
+            Self::UnexpectedEcho => Error::UnexpectedEcho,
+            Self::MissingEcho => Error::MissingEcho,
+            Self::Busy => Error::Busy,
+            Self::Stalled => Error::Stalled,
+            Self::DriverEnable => Error::DriverEnable,
+            Self::InUse => Error::InUse,
+            Self::Port(error) => Error::Port(error),
+        }
+    }
+}
+
+impl<E, P> From<P> for Error<E, P> {
+    fn from(error: P) -> Self {
+        Self::Protocol(error)
+    }
+}
+
+impl<E: fmt::Debug, P: fmt::Display> fmt::Display for Error<E, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeout => "no reply before the deadline",
+            Self::Damaged => "damaged reply: bytes came, but no intact answer to this request",
+            Self::UnexpectedEcho => "the request came back as an echo that was not declared",
+            Self::MissingEcho => "echo is declared, but the request did not come back intact",
+            Self::Busy => "the line never fell silent, so nothing was sent",
+            Self::Stalled => "the port did not take the request before the deadline",
+            Self::DriverEnable => "the driver-enable pin could not be switched",
+            Self::InUse => "another exchange has the line",
+            Self::Port(error) => return write!(f, "serial port error: {error:?}"),
+            Self::Protocol(error) => return error.fmt(f),
+        })
+    }
+}
+
+impl<E: fmt::Debug, P: fmt::Debug + fmt::Display> core::error::Error for Error<E, P> {}

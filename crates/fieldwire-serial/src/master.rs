@@ -1,0 +1,63 @@
+use core::cell::RefCell;
+use core::fmt::Debug;
+
+use crate::{Command, Error, Reply, Request};
+
+/// Whatever can send a request and bring back its reply. The drivers are generic over this.
+///
+/// [`Line`](crate::Line) is one. So is `&mut line`, for drivers that take turns, and
+/// `&RefCell<Line>`, for drivers that live long. To run the drivers over another stack, implement
+/// [`transact`](Self::transact).
+pub trait Master {
+    /// The error of the port underneath.
+    type PortError: Debug;
+
+    /// Sends `request` and receives its reply into `buffer`, which has room for
+    /// [`Request::reply_len`] bytes.
+    ///
+    /// An implementation gets its [`Reply`] from [`Request::find_reply`].
+    fn transact<'b>(
+        &mut self,
+        request: &Request<'_>,
+        buffer: &'b mut [u8],
+    ) -> Result<Reply<'b>, Error<Self::PortError>>;
+
+    /// Runs a command, with a buffer of its size on the stack.
+    fn execute<C: Command>(
+        &mut self,
+        command: &C,
+    ) -> Result<C::Output, Error<Self::PortError, C::Error>> {
+        let mut buffer = command.buffer();
+        command.decode(
+            self.transact(&command.request(), buffer.as_mut())
+                .map_err(Error::widen)?,
+        )
+    }
+}
+
+impl<M: Master> Master for &mut M {
+    type PortError = M::PortError;
+
+    fn transact<'b>(
+        &mut self,
+        request: &Request<'_>,
+        buffer: &'b mut [u8],
+    ) -> Result<Reply<'b>, Error<M::PortError>> {
+        M::transact(self, request, buffer)
+    }
+}
+
+/// A cell that is already borrowed gives [`Error::InUse`], not a panic.
+impl<M: Master> Master for &RefCell<M> {
+    type PortError = M::PortError;
+
+    fn transact<'b>(
+        &mut self,
+        request: &Request<'_>,
+        buffer: &'b mut [u8],
+    ) -> Result<Reply<'b>, Error<M::PortError>> {
+        self.try_borrow_mut()
+            .map_err(|_| Error::InUse)?
+            .transact(request, buffer)
+    }
+}
