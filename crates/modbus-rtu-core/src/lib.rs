@@ -1,1 +1,17 @@
-//! The `modbus-rtu-core` crate.
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "async")]
+pub mod asynch;
+mod device;
+mod error;
+pub mod frame;
+pub mod protocol;
+mod unit_id;
+
+pub use device::Device;
+pub use error::{Error, Exception, ProtocolError};
+pub use fieldwire_serial as serial;
+pub use fieldwire_serial::{Config, Line};
+pub use unit_id::UnitId;

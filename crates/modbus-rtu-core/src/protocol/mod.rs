@@ -1,0 +1,50 @@
+//! The Modbus functions as [`Command`](crate::serial::Command)s, without I/O.
+//!
+//! Each constructor refuses what the protocol does not allow. The const parameter is the
+//! command's capacity, and sizes its buffers: a read of two registers needs nine bytes.
+
+mod buffer;
+mod custom;
+mod read_bits;
+mod read_registers;
+mod write;
+
+pub use buffer::Buffer;
+pub use custom::{Custom, Data, ReplyLength};
+pub use read_bits::{Bits, ReadBits};
+pub use read_registers::{ReadRegisters, ReadWriteRegisters, Registers};
+pub use write::{WriteMultiple, WriteSingle};
+
+use crate::{ProtocolError, UnitId};
+
+/// The most registers that one request reads.
+pub const MAX_READ_REGISTERS: usize = 125;
+/// The most registers that function 10 writes.
+pub const MAX_WRITE_REGISTERS: usize = 123;
+/// The most registers that function 17 writes.
+pub const MAX_READ_WRITE_REGISTERS: usize = 121;
+/// The most coils or discrete inputs that one request reads.
+pub const MAX_READ_BITS: usize = 16 * MAX_READ_REGISTERS;
+/// The most coils that function 0F writes.
+pub const MAX_WRITE_BITS: usize = 16 * MAX_WRITE_REGISTERS;
+
+/// Checks a range of `count` items from `address`, and gives the quantity field.
+fn quantity(address: u16, count: usize, max: usize) -> Result<u16, ProtocolError> {
+    if !(1..=max).contains(&count) {
+        return Err(ProtocolError::Quantity { max: max as u16 });
+    }
+    let count = count as u16;
+    address
+        .checked_add(count - 1)
+        .ok_or(ProtocolError::AddressOverflow)?;
+    Ok(count)
+}
+
+/// The address byte for a request that needs a reply.
+fn answering(unit: UnitId) -> Result<u8, ProtocolError> {
+    if unit == UnitId::BROADCAST {
+        Err(ProtocolError::BroadcastRead)
+    } else {
+        Ok(unit.get())
+    }
+}

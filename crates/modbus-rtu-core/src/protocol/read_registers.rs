@@ -1,0 +1,131 @@
+use core::ops::Deref;
+
+use fieldwire_serial::{Command, Reply, Request};
+
+use super::buffer::{Long, big_endian};
+use super::{Buffer, MAX_READ_REGISTERS, MAX_READ_WRITE_REGISTERS, answering, quantity};
+use crate::frame::{self, Short};
+use crate::{Error, ProtocolError, UnitId};
+
+/// Functions 03 and 04: reads up to `N` registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReadRegisters<const N: usize>(Short);
+
+impl<const N: usize> ReadRegisters<N> {
+    /// Function 03: `count` holding registers from `address`.
+    pub fn holding(unit: UnitId, address: u16, count: usize) -> Result<Self, ProtocolError> {
+        Self::new(unit, 0x03, address, count)
+    }
+
+    /// Function 04: `count` input registers from `address`.
+    pub fn input(unit: UnitId, address: u16, count: usize) -> Result<Self, ProtocolError> {
+        Self::new(unit, 0x04, address, count)
+    }
+
+    fn new(unit: UnitId, function: u8, address: u16, count: usize) -> Result<Self, ProtocolError> {
+        let count = quantity(address, count, N.min(MAX_READ_REGISTERS))?;
+        Ok(Self(Short::new(answering(unit)?, function, address, count)))
+    }
+}
+
+impl<const N: usize> Command for ReadRegisters<N> {
+    type Output = Registers<N>;
+    type Error = ProtocolError;
+    type Buffer = Buffer<5, N>;
+
+    fn buffer(&self) -> Self::Buffer {
+        Buffer::EMPTY
+    }
+
+    fn request(&self) -> Request<'_> {
+        self.0.read_request()
+    }
+
+    fn decode<E>(&self, reply: Reply<'_>) -> Result<Registers<N>, Error<E>> {
+        Registers::decode(reply, self.0.word())
+    }
+}
+
+/// Function 17: writes up to `W` holding registers, then reads up to `R`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReadWriteRegisters<const R: usize, const W: usize> {
+    frame: Long<13, W>,
+    count: u16,
+}
+
+impl<const R: usize, const W: usize> ReadWriteRegisters<R, W> {
+    /// Writes `values` from `write_address`, then reads `count` registers from `read_address`.
+    pub fn new(
+        unit: UnitId,
+        read_address: u16,
+        count: usize,
+        write_address: u16,
+        values: &[u16],
+    ) -> Result<Self, ProtocolError> {
+        let count = quantity(read_address, count, R.min(MAX_READ_REGISTERS))?;
+        let written = quantity(write_address, values.len(), W.min(MAX_READ_WRITE_REGISTERS))?;
+        let fields = [read_address, count, write_address, written];
+        let data = big_endian(&fields)
+            .chain([2 * written as u8])
+            .chain(big_endian(values));
+        Ok(Self {
+            frame: Long::new(&[answering(unit)?, 0x17], data),
+            count,
+        })
+    }
+}
+
+impl<const R: usize, const W: usize> Command for ReadWriteRegisters<R, W> {
+    type Output = Registers<R>;
+    type Error = ProtocolError;
+    type Buffer = Buffer<5, R>;
+
+    fn buffer(&self) -> Self::Buffer {
+        Buffer::EMPTY
+    }
+
+    fn request(&self) -> Request<'_> {
+        frame::counted_request(self.frame.bytes(), 2 * usize::from(self.count))
+    }
+
+    fn decode<E>(&self, reply: Reply<'_>) -> Result<Registers<R>, Error<E>> {
+        Registers::decode(reply, self.count)
+    }
+}
+
+/// The registers that were read, up to `N`. Use it as a `[u16]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Registers<const N: usize> {
+    pub(crate) values: [u16; N],
+    len: u16,
+}
+
+impl<const N: usize> Registers<N> {
+    fn decode<E>(reply: Reply<'_>, len: u16) -> Result<Self, Error<E>> {
+        let words = frame::words(reply)?;
+        if words.len() != usize::from(len) {
+            return Err(Error::Damaged);
+        }
+        let mut values = [0; N];
+        for (value, word) in values.iter_mut().zip(words) {
+            *value = u16::from_be_bytes(*word);
+        }
+        Ok(Self { values, len })
+    }
+
+    pub(crate) fn copy_to(&self, destination: &mut [u16]) {
+        destination
+            .iter_mut()
+            .zip(self.iter())
+            .for_each(|(slot, value)| *slot = *value);
+    }
+}
+
+impl<const N: usize> Deref for Registers<N> {
+    type Target = [u16];
+
+    fn deref(&self) -> &[u16] {
+        self.values.get(..self.len.into()).unwrap_or_default()
+    }
+}
