@@ -1,0 +1,123 @@
+use embedded_hal_async::delay::DelayNs;
+use embedded_hal_async::spi::SpiDevice;
+
+use super::Thermometer;
+use crate::protocol::spi::{self, Transfer};
+use crate::{Emissivity, SpiError, Temperature, Temperatures};
+
+/// A DTPML on SPI, async. Read it through [`Thermometer`].
+///
+/// SPI has no checksum. A reading of 0.0 or −0.1 °C, which is what an unplugged sensor gives, is
+/// returned only after [`check_presence`](Self::check_presence) has passed.
+///
+/// Every method is cancel-safe if the `SpiDevice` is: the next call makes up for a rest that was
+/// cut short. embedded-hal-bus's devices are not, and leave chip select low.
+#[derive(Debug)]
+pub struct DtpmlSpi<S, D> {
+    spi: S,
+    delay: D,
+    /// The rest that the sensor is still owed, if a call was dropped.
+    owed_us: u32,
+}
+
+impl<S: SpiDevice, D: DelayNs> DtpmlSpi<S, D> {
+    /// Takes a device in [`SPI_MODE`](crate::SPI_MODE), at 0.1 to 1 MHz. Nothing is sent.
+    ///
+    /// The device must support delays: embedded-hal-bus's `new_no_delay` devices panic on them.
+    pub const fn new(spi: S, delay: D) -> Self {
+        Self {
+            spi,
+            delay,
+            owed_us: 0,
+        }
+    }
+
+    /// Gives back the device and the delay.
+    pub fn release(self) -> (S, D) {
+        (self.spi, self.delay)
+    }
+
+    /// Reads the object's temperature alone.
+    pub async fn read_object_temperature(&mut self) -> Result<Temperature, SpiError<S::Error>> {
+        self.read_temperature(Transfer::READ_OBJECT_TEMPERATURE)
+            .await
+    }
+
+    /// Reads the sensor's own temperature alone.
+    pub async fn read_sensor_temperature(&mut self) -> Result<Temperature, SpiError<S::Error>> {
+        self.read_temperature(Transfer::READ_SENSOR_TEMPERATURE)
+            .await
+    }
+
+    /// Fails with [`SpiError::NotPresent`] unless a sensor answers with a valid emissivity.
+    pub async fn check_presence(&mut self) -> Result<(), SpiError<S::Error>> {
+        self.read_emissivity().await.map(drop)
+    }
+
+    /// Switches the **laser** on for 15 to 20 seconds. No command switches it off sooner. Keep it
+    /// away from eyes. The sensor does not acknowledge this.
+    pub async fn switch_laser_on(&mut self) -> Result<(), SpiError<S::Error>> {
+        self.transfer(Transfer::SWITCH_LASER_ON).await.map(drop)
+    }
+
+    async fn read_temperature(
+        &mut self,
+        transfer: Transfer,
+    ) -> Result<Temperature, SpiError<S::Error>> {
+        let temperature = spi::temperature(self.transfer(transfer).await?);
+        if spi::may_be_unplugged(temperature) {
+            self.check_presence().await?;
+        }
+        Ok(temperature)
+    }
+
+    async fn transfer(&mut self, transfer: Transfer) -> Result<[u8; 3], SpiError<S::Error>> {
+        self.rest().await;
+        self.owed_us = transfer.rest_us();
+        let mut bytes = transfer.bytes();
+        let result = self
+            .spi
+            .transaction(&mut transfer.operations(&mut bytes))
+            .await;
+        self.rest().await;
+        result.map(|()| bytes).map_err(SpiError::Bus)
+    }
+
+    async fn rest(&mut self) {
+        if self.owed_us > 0 {
+            self.delay.delay_us(self.owed_us).await;
+            self.owed_us = 0;
+        }
+    }
+}
+
+impl<S: SpiDevice, D: DelayNs> Thermometer for DtpmlSpi<S, D> {
+    type Error = SpiError<S::Error>;
+    const POWER_UP_MS: u32 = crate::POWER_UP_MS;
+    const MIN_INTERVAL_MS: u32 = crate::SPI_MIN_INTERVAL_MS;
+
+    async fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
+        let object = spi::temperature(self.transfer(Transfer::READ_OBJECT_TEMPERATURE).await?);
+        let sensor = spi::temperature(self.transfer(Transfer::READ_SENSOR_TEMPERATURE).await?);
+        if spi::may_be_unplugged(object) || spi::may_be_unplugged(sensor) {
+            self.check_presence().await?;
+        }
+        Ok(Temperatures { object, sensor })
+    }
+
+    async fn read_emissivity(&mut self) -> Result<Emissivity, Self::Error> {
+        spi::emissivity(self.transfer(Transfer::READ_EMISSIVITY).await?)
+    }
+
+    /// Waits the 500 ms that the sensor needs, then reads the value back.
+    async fn store_emissivity(&mut self, emissivity: Emissivity) -> Result<(), Self::Error> {
+        self.transfer(Transfer::store_emissivity(emissivity))
+            .await?;
+        let held = self.read_emissivity().await?;
+        if held == emissivity {
+            Ok(())
+        } else {
+            Err(SpiError::NotStored(held))
+        }
+    }
+}

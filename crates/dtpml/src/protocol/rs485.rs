@@ -1,0 +1,77 @@
+//! The RS-485 commands. See [`Command`] for how to run them.
+
+use fieldwire_diwell::ReadRawTemperatures;
+pub use fieldwire_diwell::{ReadEmissivity, StoreEmissivity, StoreIdOnEverySensor};
+use modbus_rtu_core::frame::{self, Short};
+
+use super::temperature;
+use crate::serial::{Command, Reply, Request};
+use crate::{Error, ProtocolError, SensorId, Temperatures};
+
+const LASER: u16 = 0x044C;
+
+/// Reads both temperatures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReadTemperatures(ReadRawTemperatures);
+
+impl ReadTemperatures {
+    /// Asks the sensor with this ID.
+    #[must_use]
+    pub fn new(id: SensorId) -> Self {
+        Self(ReadRawTemperatures::new(id))
+    }
+}
+
+impl Command for ReadTemperatures {
+    type Output = Temperatures;
+    type Error = ProtocolError;
+    type Buffer = [u8; 9];
+
+    fn buffer(&self) -> [u8; 9] {
+        self.0.buffer()
+    }
+
+    fn request(&self) -> Request<'_> {
+        self.0.request()
+    }
+
+    fn decode<E>(&self, reply: Reply<'_>) -> Result<Temperatures, Error<E>> {
+        let [object, sensor] = self.0.decode(reply)?;
+        Ok(Temperatures {
+            object: temperature(object),
+            sensor: temperature(sensor),
+        })
+    }
+}
+
+/// Switches the **laser** on for 15 to 20 seconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SwitchLaserOn(Short);
+
+impl SwitchLaserOn {
+    /// Tells the sensor with this ID.
+    #[must_use]
+    pub fn new(id: SensorId) -> Self {
+        Self(Short::write_single_register(id.get(), LASER, 1))
+    }
+}
+
+impl Command for SwitchLaserOn {
+    type Output = ();
+    type Error = ProtocolError;
+    type Buffer = [u8; 8];
+
+    fn buffer(&self) -> [u8; 8] {
+        [0; 8]
+    }
+
+    fn request(&self) -> Request<'_> {
+        self.0
+            .write_request()
+            .retry_interval_ms(crate::RS485_MIN_INTERVAL_MS)
+    }
+
+    fn decode<E>(&self, reply: Reply<'_>) -> Result<(), Error<E>> {
+        frame::data(reply).map(drop)
+    }
+}

@@ -1,0 +1,47 @@
+use core::fmt;
+
+use modbus_rtu_core::{Exception, serial};
+
+/// Why a thermometer on a serial line gave no value. `E` is the HAL's error.
+pub type Error<E> = serial::Error<E, ProtocolError>;
+
+/// What can be wrong with a thermometer's intact reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ProtocolError {
+    /// The device refused. The manuals list no exceptions, so it may be another kind of device.
+    Exception(Exception),
+    /// It reports this emissivity, which is outside 10..=100 %.
+    InvalidEmissivity(u16),
+    /// It answered a write with this emissivity, in percent, and not with the one sent.
+    NotStored(u8),
+}
+
+impl From<Exception> for ProtocolError {
+    fn from(exception: Exception) -> Self {
+        Self::Exception(exception)
+    }
+}
+
+impl fmt::Display for ProtocolError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exception(exception) => exception.fmt(f),
+            Self::InvalidEmissivity(percent) => {
+                write!(
+                    f,
+                    "the sensor reports an emissivity of {percent} %, outside 10 to 100"
+                )
+            }
+            Self::NotStored(percent) => {
+                write!(
+                    f,
+                    "the emissivity was not stored: the sensor answered {percent} %"
+                )
+            }
+        }
+    }
+}
+
+impl core::error::Error for ProtocolError {}

@@ -1,0 +1,17 @@
+//! The commands without I/O, for DMA, RTIC and superloops.
+
+pub mod i2c;
+pub mod rs485;
+pub mod uart;
+
+use crate::Temperature;
+
+/// The temperature for a raw value on UART or RS-485: hundredths of a degree, negative above 40,000.
+#[must_use]
+pub const fn temperature(raw: u16) -> Temperature {
+    Temperature::from_centi_celsius(if raw > 40_000 {
+        raw as i32 - 65_536
+    } else {
+        raw as i32
+    })
+}

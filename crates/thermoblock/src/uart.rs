@@ -1,0 +1,40 @@
+use crate::Thermometer;
+use crate::protocol::uart::{ReadEmissivity, ReadTemperatures, StoreEmissivity};
+use crate::serial::Master;
+use crate::{Emissivity, Error, Temperatures};
+
+/// A ThermoBlock on a UART of its own, blocking. Read it through [`Thermometer`].
+#[derive(Debug)]
+pub struct ThermoBlockUart<M> {
+    master: M,
+}
+
+impl<M: Master> ThermoBlockUart<M> {
+    /// The sensor on this line. Nothing is sent.
+    pub const fn new(master: M) -> Self {
+        Self { master }
+    }
+
+    /// Gives back the master.
+    pub fn release(self) -> M {
+        self.master
+    }
+}
+
+impl<M: Master> Thermometer for ThermoBlockUart<M> {
+    type Error = Error<M::PortError>;
+    const POWER_UP_MS: u32 = crate::POWER_UP_MS;
+    const MIN_INTERVAL_MS: u32 = crate::MIN_INTERVAL_MS;
+
+    fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
+        self.master.execute(&ReadTemperatures)
+    }
+
+    fn read_emissivity(&mut self) -> Result<Emissivity, Self::Error> {
+        self.master.execute(&ReadEmissivity)
+    }
+
+    fn store_emissivity(&mut self, emissivity: Emissivity) -> Result<(), Self::Error> {
+        self.master.execute(&StoreEmissivity::new(emissivity))
+    }
+}
