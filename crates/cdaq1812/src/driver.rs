@@ -1,0 +1,121 @@
+use crate::protocol::{ReadChannel, ReadFormat, ReadSettings, ReadUpTo, Store};
+use crate::serial::Master;
+use crate::{
+    Address, BaudRate, Channel, Error, Format, ProtocolError, Reading, Readings, Settings,
+};
+
+/// A Cdaq1812 or Cdaq1812B on a line that it may share, blocking.
+#[derive(Debug)]
+pub struct Cdaq1812<M> {
+    master: M,
+    address: Address,
+    format: Option<Format>,
+}
+
+impl<M: Master> Cdaq1812<M> {
+    /// The module at this address, in whichever format. Nothing is sent: the first reading asks
+    /// for the format.
+    pub const fn new(master: M, address: Address) -> Self {
+        Self {
+            master,
+            address,
+            format: None,
+        }
+    }
+
+    /// The same for a module whose format is known, which saves that request.
+    pub const fn new_with_format(master: M, address: Address, format: Format) -> Self {
+        Self {
+            master,
+            address,
+            format: Some(format),
+        }
+    }
+
+    /// Gives back the master.
+    pub fn release(self) -> M {
+        self.master
+    }
+
+    /// Reads one channel.
+    pub fn read_channel(&mut self, channel: Channel) -> Result<Reading, Error<M::PortError>> {
+        let format = self.read_format_once()?;
+        match self
+            .master
+            .execute(&ReadChannel::new(self.address, channel, format))
+        {
+            Err(Error::Protocol(error)) => Err(self.check_format(format, error).into()),
+            other => other,
+        }
+    }
+
+    /// Reads AI 1 to `last` in one request. This needs firmware 2.0 and the HEX format.
+    pub fn read_up_to(&mut self, last: Channel) -> Result<Readings, Error<M::PortError>> {
+        if self.read_format_once()? == Format::Bcd && self.read_format()? == Format::Bcd {
+            return Err(ProtocolError::NeedsHexFormat.into());
+        }
+        match self.master.execute(&ReadUpTo::new(self.address, last)) {
+            Err(Error::Protocol(error)) => Err(self.check_format(Format::Hex, error).into()),
+            other => other,
+        }
+    }
+
+    /// Reads all eight channels, one request each, in either format and with any firmware.
+    pub fn read_each_channel(&mut self) -> Result<[Reading; 8], Error<M::PortError>> {
+        let mut readings = [Reading::ZERO; 8];
+        for (reading, channel) in readings.iter_mut().zip(Channel::ALL) {
+            *reading = self.read_channel(channel)?;
+        }
+        Ok(readings)
+    }
+
+    /// Asks the module for its format, and reads in that from now on.
+    pub fn read_format(&mut self) -> Result<Format, Error<M::PortError>> {
+        self.format = None;
+        let format = self.master.execute(&ReadFormat::new(self.address))?;
+        Ok(*self.format.insert(format))
+    }
+
+    /// Stores the format in the module, for every master on the line. Do this once, not at boot.
+    pub fn store_format(&mut self, format: Format) -> Result<(), Error<M::PortError>> {
+        self.format = None;
+        self.master.execute(&Store::format(self.address, format))?;
+        self.format = Some(format);
+        Ok(())
+    }
+
+    /// Reads the address, the baud rate and write-enable.
+    pub fn read_settings(&mut self) -> Result<Settings, Error<M::PortError>> {
+        self.master.execute(&ReadSettings::new(self.address))
+    }
+
+    /// Stores a new address. The module keeps its old one, as this driver does, **until its power
+    /// is cycled**. Then make a new driver.
+    pub fn store_address(&mut self, address: Address) -> Result<(), Error<M::PortError>> {
+        self.master.execute(&Store::write_enable(self.address))?;
+        self.master.execute(&Store::address(self.address, address))
+    }
+
+    /// Stores a new baud rate. The module keeps its old one **until its power is cycled**. Then
+    /// change the port's and the line's.
+    pub fn store_baud_rate(&mut self, rate: BaudRate) -> Result<(), Error<M::PortError>> {
+        self.master.execute(&Store::write_enable(self.address))?;
+        self.master.execute(&Store::baud_rate(self.address, rate))
+    }
+
+    fn read_format_once(&mut self) -> Result<Format, Error<M::PortError>> {
+        match self.format {
+            Some(format) => Ok(format),
+            None => self.read_format(),
+        }
+    }
+
+    /// The manual does not say how a module answers a request for the other format. It may send
+    /// nonsense or refuse, so after either the format is read again.
+    fn check_format(&mut self, expected: Format, error: ProtocolError) -> ProtocolError {
+        match self.read_format() {
+            Ok(format) if format != expected => ProtocolError::WrongFormat { expected },
+            _ => error,
+        }
+    }
+}

@@ -1,0 +1,61 @@
+use core::fmt;
+
+use crate::{Exception, Format, serial};
+
+/// Why the module gave no value. `E` is the HAL's error.
+pub type Error<E> = serial::Error<E, ProtocolError>;
+
+/// The module's refusal, or what is wrong with its intact reply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ProtocolError {
+    /// The module refused.
+    Exception(Exception),
+    /// The module is not sending this format, so another master has probably changed it. The
+    /// driver reads the format again, so that its next reading is right.
+    WrongFormat {
+        /// The format that the reading was asked for in.
+        expected: Format,
+    },
+    /// Several channels in one request need the HEX format, and the module is set to BCD.
+    NeedsHexFormat,
+    /// A settings register holds a value that the manual does not list.
+    InvalidSetting {
+        /// The register's address.
+        register: u16,
+        /// What it holds.
+        value: u16,
+    },
+}
+
+impl From<Exception> for ProtocolError {
+    fn from(exception: Exception) -> Self {
+        Self::Exception(exception)
+    }
+}
+
+impl fmt::Display for ProtocolError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Exception(exception) => exception.fmt(f),
+            Self::WrongFormat { expected } => {
+                write!(
+                    f,
+                    "the module is not sending the {expected} format: was its format changed?"
+                )
+            }
+            Self::NeedsHexFormat => {
+                f.write_str("several channels in one request need the HEX format, not BCD")
+            }
+            Self::InvalidSetting { register, value } => {
+                write!(
+                    f,
+                    "register {register:#06X} holds {value}, which a Cdaq1812 should not"
+                )
+            }
+        }
+    }
+}
+
+impl core::error::Error for ProtocolError {}
