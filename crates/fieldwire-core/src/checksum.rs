@@ -21,8 +21,13 @@ pub fn smbus_pec(bytes: &[u8]) -> u8 {
 
 /// The low byte of the sum of all bytes.
 #[must_use]
-pub fn byte_sum(bytes: &[u8]) -> u8 {
-    bytes.iter().fold(0, |sum, &byte| sum.wrapping_add(byte))
+pub const fn byte_sum(mut bytes: &[u8]) -> u8 {
+    let mut sum = 0_u8;
+    while let [byte, rest @ ..] = bytes {
+        sum = sum.wrapping_add(*byte);
+        bytes = rest;
+    }
+    sum
 }
 
 #[cfg(feature = "crc-table")]
