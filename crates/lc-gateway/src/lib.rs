@@ -1,1 +1,56 @@
-//! The `lc-gateway` crate.
+#![doc = include_str!("../README.md")]
+#![no_std]
+#![forbid(unsafe_code)]
+#![warn(
+    clippy::arithmetic_side_effects,
+    clippy::indexing_slicing,
+    clippy::unwrap_used
+)]
+
+#[cfg(feature = "std")]
+extern crate std;
+
+#[cfg(feature = "async")]
+pub mod asynch;
+pub mod collect;
+pub mod protocol;
+pub mod settings;
+
+mod converter;
+mod deadline;
+mod error;
+mod frame;
+mod outbox;
+mod position;
+mod serial;
+#[cfg(feature = "std")]
+mod std_udp;
+mod stream;
+mod timestamp;
+mod udp;
+
+pub use converter::Converter;
+pub use embedded_can::{self, ExtendedId, Id, StandardId};
+pub use error::{Cause, Dropped, Error, Invalid};
+pub use fieldwire_serial::{NbError, NbPort, Split, SplitError};
+pub use frame::Frame;
+pub use nb;
+pub use outbox::Outbox;
+pub use position::{EncoderReading, SsiBits};
+pub use serial::SerialCan;
+#[cfg(feature = "std")]
+pub use std_udp::StdUdpCan;
+pub use timestamp::Timestamp;
+pub use udp::UdpCan;
+
+/// The factory baud rate of the serial side. The format is 8N1, without flow control.
+pub const BAUD_RATE: u32 = 115_200;
+
+/// The UDP port on which an LC-I01 listens.
+pub const UDP_PORT: u16 = 8000;
+
+/// The address with which an LC-I01 leaves the factory. No driver falls back on it.
+pub const FACTORY_IP_ADDRESS: core::net::Ipv4Addr = core::net::Ipv4Addr::new(192, 168, 0, 8);
+
+/// The identifier of settings, 0x614. Every converter on the bus but an LC-I01 obeys it.
+pub const SETTINGS_ID: Id = frame::standard_id(frame::RAW_SETTINGS_ID);

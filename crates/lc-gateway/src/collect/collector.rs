@@ -1,0 +1,98 @@
+//! Putting the frames of a record together again.
+
+use super::{ByteOrder, Field, MAX_VALUES, Record, Rule};
+use crate::frame::{data_of, is_extended, raw_id};
+use crate::{Cause, Dropped, Id, Invalid};
+
+/// Reassembles the frames that a [`Rule`] produces, eight bytes to each consecutive identifier.
+///
+/// # What it cannot notice
+///
+/// The frames have no counter, so only their identifiers tell the order. Any missing, repeated or
+/// swapped frame is reported, except:
+///
+/// - the loss or repetition of whole records, which is every loss if a record has one frame;
+/// - the loss of exactly a record's worth of frames in a row, or a multiple, from the middle of one
+///   record to the middle of another. Their halves then arrive as one record. Call
+///   [`reset`](Self::reset) after a receive error or a long silence to rule that out.
+///
+/// A converter whose frames are swapped in every record looks like the second case after the first
+/// error.
+#[derive(Clone, Debug)]
+pub struct Collector {
+    values: [Field; MAX_VALUES],
+    first_id: Id,
+    order: ByteOrder,
+    bytes: [u8; 8 * MAX_VALUES],
+    len: u8,
+    /// The bytes of the current record so far.
+    filled: u8,
+}
+
+impl Collector {
+    /// A collector for `rule` on a converter that sends on `transmit_id`.
+    ///
+    /// `order` is the sensor's for a binary rule. For a text rule it is the converter's, which the
+    /// manual does not state: try it on a known value.
+    pub fn new(rule: &Rule, transmit_id: impl Into<Id>, order: ByteOrder) -> Result<Self, Invalid> {
+        let first_id = transmit_id.into();
+        rule.check_ids(first_id)?;
+        Ok(Self {
+            values: rule.values,
+            first_id,
+            order,
+            bytes: [0; 8 * MAX_VALUES],
+            len: rule.output_len,
+            filled: 0,
+        })
+    }
+
+    /// Takes any frame from the bus, and returns the record that it completes.
+    ///
+    /// Other nodes' frames are ignored. After an error, collection resumes with the next record.
+    pub fn push(
+        &mut self,
+        frame: &impl embedded_can::Frame,
+    ) -> Result<Option<Record<'_>>, Dropped> {
+        let Some(offset) = self.offset(frame.id()).filter(|_| frame.is_data_frame()) else {
+            return Ok(None);
+        };
+        let data = data_of(frame).unwrap_or_default();
+        let held = core::mem::take(&mut self.filled);
+        let all = usize::from(held).wrapping_add(data.len());
+        let expected = self.len.wrapping_sub(offset).min(8);
+        if data.len() != usize::from(expected) {
+            return Err(Dropped::new(Cause::Length, all));
+        }
+        if offset != held && offset != 0 {
+            return Err(Dropped::new(Cause::Sequence, all));
+        }
+
+        for (cell, byte) in self.bytes.iter_mut().skip(offset.into()).zip(data) {
+            *cell = *byte;
+        }
+        let end = offset.wrapping_add(expected);
+        if end == self.len {
+            let bytes = self.bytes.get(..end.into()).unwrap_or_default();
+            return Ok(Some(Record::new(&self.values, bytes, self.order)));
+        }
+        self.filled = end;
+        if offset != held {
+            // This frame starts a good record, but the one before never ended.
+            return Err(Dropped::new(Cause::Sequence, held.into()));
+        }
+        Ok(None)
+    }
+
+    /// Forgets an unfinished record.
+    pub fn reset(&mut self) {
+        self.filled = 0;
+    }
+
+    /// Where in a record the data of a frame on `id` belongs.
+    fn offset(&self, id: Id) -> Option<u8> {
+        let index = raw_id(id).checked_sub(raw_id(self.first_id))?;
+        let offset = u8::try_from(index).ok()?.checked_mul(8)?;
+        (is_extended(id) == is_extended(self.first_id) && offset < self.len).then_some(offset)
+    }
+}

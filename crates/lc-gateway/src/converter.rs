@@ -1,0 +1,106 @@
+//! A converter as the other nodes of its CAN bus see it.
+
+use embedded_can::{Id, blocking};
+use embedded_hal::delay::DelayNs;
+
+use crate::deadline::{Deadline, POLL_US};
+use crate::frame::{data_of, not_settings_id, standard_id};
+use crate::outbox::transmit_all;
+use crate::protocol::payload::{direct_send, store_and_send};
+use crate::{Error, Frame};
+
+/// An LC-I02, I03, I04 or I04E from the CAN side: its two identifiers.
+///
+/// A bus has other nodes to talk to, so each call borrows the controller instead of owning it.
+/// For a controller with only the `nb` trait, see [`Outbox`](crate::Outbox).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Converter {
+    #[cfg_attr(feature = "defmt", defmt(Debug2Format))]
+    receive_id: Id,
+    #[cfg_attr(feature = "defmt", defmt(Debug2Format))]
+    transmit_id: Id,
+}
+
+impl Converter {
+    /// A converter as it leaves the factory, receiving and transmitting on 0x123.
+    pub const FACTORY: Self = Self {
+        receive_id: standard_id(0x123),
+        transmit_id: standard_id(0x123),
+    };
+
+    /// A converter that listens to `receive_id` and sends on `transmit_id`. `None` if either is 0x614.
+    pub fn new(receive_id: impl Into<Id>, transmit_id: impl Into<Id>) -> Option<Self> {
+        Some(Self {
+            receive_id: not_settings_id(receive_id.into()).ok()?,
+            transmit_id: not_settings_id(transmit_id.into()).ok()?,
+        })
+    }
+
+    /// The identifier to which the converter listens.
+    pub const fn receive_id(&self) -> Id {
+        self.receive_id
+    }
+
+    /// The identifier on which the converter sends.
+    pub const fn transmit_id(&self) -> Id {
+        self.transmit_id
+    }
+
+    /// Has the converter write up to 63 bytes to its serial side, in mode 2 or 3.
+    ///
+    /// The last frame starts the output, so a call that fails before it writes nothing.
+    pub fn write<C: blocking::Can>(
+        &self,
+        can: &mut C,
+        payload: &[u8],
+    ) -> Result<(), Error<C::Error>> {
+        transmit_all(can, store_and_send(self.receive_id, payload)?)
+    }
+
+    /// Has the converter write up to 6 bytes to its serial side with one frame, in mode 2 only.
+    pub fn write_direct<C: blocking::Can>(
+        &self,
+        can: &mut C,
+        payload: &[u8],
+    ) -> Result<(), Error<C::Error>> {
+        let frame = direct_send(self.receive_id, payload)?;
+        transmit_all(can, core::iter::once(frame))
+    }
+
+    /// The data of `frame` if this converter sent it: serial bytes in modes 2 and 3, or a reading
+    /// for [`SsiBits::decode`](crate::SsiBits::decode) or
+    /// [`EncoderReading::decode`](crate::EncoderReading::decode).
+    pub fn payload<'f>(&self, frame: &'f impl embedded_can::Frame) -> Option<&'f [u8]> {
+        data_of(frame)
+            .ok()
+            .filter(|_| frame.id() == self.transmit_id)
+    }
+
+    /// Waits for this converter's next frame until `delay` has counted `timeout_us`.
+    ///
+    /// **Other nodes' frames are discarded.** If you need them, receive in a loop of your own and
+    /// ask [`payload`](Self::payload).
+    pub fn receive_within<C: embedded_can::nb::Can>(
+        &self,
+        can: &mut C,
+        delay: &mut impl DelayNs,
+        timeout_us: u32,
+    ) -> Result<Frame, Error<C::Error>> {
+        let mut deadline = Deadline(timeout_us);
+        loop {
+            let step_us = match can.receive() {
+                Ok(frame) => match self.payload(&frame) {
+                    Some(data) => return Ok(Frame::join(self.transmit_id, &[], data)),
+                    // Time must pass on a busy bus too, but not enough to overrun the controller.
+                    None => 1,
+                },
+                Err(nb::Error::WouldBlock) => POLL_US,
+                Err(nb::Error::Other(error)) => return Err(Error::Port(error)),
+            };
+            if !deadline.wait(delay, step_us) {
+                return Err(Error::Timeout);
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The readings of an LC-I04 with an SSI sensor and of an LC-I04E with an encoder.
+
+use core::num::NonZeroU64;
+
+use crate::{Cause, Dropped};
+
+/// The number of bits in an SSI sensor's value: 1 to 24.
+///
+/// Some sensors spend a bit on a flag. If the range looks halved or doubled, try one more or fewer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct SsiBits(u8);
+
+impl SsiBits {
+    /// `None` outside 1 to 24.
+    pub const fn new(bits: u8) -> Option<Self> {
+        match bits {
+            1..=24 => Some(Self(bits)),
+            _ => None,
+        }
+    }
+
+    /// The number of bits.
+    pub const fn get(self) -> u8 {
+        self.0
+    }
+
+    /// The value in a frame's three data bytes. Bits above the width mean nothing and are cleared.
+    pub const fn decode(self, data: &[u8]) -> Result<u32, Dropped> {
+        let &[high, middle, low] = data else {
+            return Err(Dropped::new(Cause::Length, data.len()));
+        };
+        Ok(u32::from_be_bytes([0, high, middle, low]) & !u32::MAX.wrapping_shl(self.0 as u32))
+    }
+}
+
+/// One report of an LC-I04E. It counts all four edges of each pulse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct EncoderReading {
+    position: i32,
+    change: i16,
+}
+
+impl EncoderReading {
+    /// The reading in a frame's six data bytes.
+    pub const fn decode(data: &[u8]) -> Result<Self, Dropped> {
+        let &[p3, p2, p1, p0, c1, c0] = data else {
+            return Err(Dropped::new(Cause::Length, data.len()));
+        };
+        Ok(Self {
+            position: i32::from_be_bytes([p3, p2, p1, p0]),
+            change: i16::from_be_bytes([c1, c0]),
+        })
+    }
+
+    /// The position in counts, four to a pulse.
+    pub const fn position(self) -> i32 {
+        self.position
+    }
+
+    /// The counts since the previous report. That it is signed is inferred.
+    pub const fn change(self) -> i16 {
+        self.change
+    }
+
+    /// The counts since `earlier`, right across lost frames and the wrap of the position.
+    pub const fn counts_since(self, earlier: Self) -> i32 {
+        self.position.wrapping_sub(earlier.position)
+    }
+
+    /// Revolutions per minute, rounded to the nearest, or `None` if an argument is 0.
+    ///
+    /// `rate_hz` is the converter's reports per second: 100 from the factory.
+    pub fn rpm(self, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
+        self.speed(1, pulses_per_revolution, rate_hz)
+    }
+
+    /// As [`rpm`](Self::rpm), in thousandths.
+    pub fn millirpm(self, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
+        self.speed(1000, pulses_per_revolution, rate_hz)
+    }
+
+    #[expect(
+        clippy::arithmetic_side_effects,
+        reason = "2^15 counts × 2^16 Hz × 15 × 1000 is below 2^45"
+    )]
+    fn speed(self, scale: u64, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
+        let pulses = NonZeroU64::new(pulses_per_revolution.into())?;
+        let rate = NonZeroU64::new(rate_hz.into())?;
+        // 60 seconds a minute over 4 counts a pulse.
+        let per_minute = u64::from(self.change.unsigned_abs()) * rate.get() * 15 * scale;
+        let magnitude = ((per_minute + pulses.get() / 2) / pulses) as i64;
+        Some(magnitude * i64::from(self.change.signum()))
+    }
+}
