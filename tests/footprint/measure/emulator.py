@@ -13,6 +13,8 @@ from .image import Image
 FLASH, RAM, PORT = 0x1000_0000, 0x2000_0000, 0x4000_0000
 MEMORY_SIZE = 0x1_0000
 ADDRESS, DATA, WAITING, FAULT, DELAY, ANSWER, STOP = range(0, 0x1C, 4)
+FLOATING = 0xFF
+"""What a bus without a device reads as."""
 INSTRUCTION_LIMIT = 5_000_000
 
 Exchange = tuple[bytes, bytes]
@@ -62,6 +64,7 @@ class _Port:
         self.run = run
         self.address = address
         self.script = deque(script)
+        self.absent = not script
         self.heard = b""
         self.waiting: deque[int] = deque()
         self.silent_since: int | None = None
@@ -74,6 +77,8 @@ class _Port:
 
     def read(self, _uc: Uc, register: int, _size: int, _user: object) -> int:
         if register == DATA:
+            if self.absent:
+                return FLOATING
             if not self.waiting:
                 raise JobError("it read a byte that was never sent")
             self.silent_since = None

@@ -40,10 +40,27 @@ def _variant(job: Job, suffix: str, feature: str) -> Job:
     return replace(job, name=f"{job.name}-{suffix}", source=job.binary, feature=feature)
 
 
+def _sealed(frame: str) -> bytes:
+    """`frame` and its CRC, by the procedure in *Modbus over Serial Line* V1.02."""
+    data, crc = bytes.fromhex(frame), 0xFFFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return data + crc.to_bytes(2, "little")
+
+
 # The DTPML manual's example: registers 1200 and 1201 of device 1 hold 365 and 250.
 TWO_REGISTERS = _exchange("01 03 04 B0 00 02 C4 DC", "01 03 04 01 6D 00 FA EA 51")
 # 0x3B99 fiftieths of a kelvin are 31.99 degrees Celsius.
 SMBUS_TEMPERATURE = _exchange("74 07 75", "99 3B 29")
+# A DTPML at 36.5 and 25.0 degrees, a ThermoBlock at 30.00 and 25.00, and a Cdaq1812 whose first
+# channel counts 2048. Each exchange comes with its answers.
+BUS = (
+    (TWO_REGISTERS, (3650, 2500)),
+    ((_sealed("02 03 04 B0 00 02"), _sealed("02 03 04 0B B8 09 C4")), (3000, 2500)),
+    ((_sealed("03 04 01 70 00 01"), _sealed("03 04 02 08 00")), (2501,)),
+)
 # The message of which CRC catalogues give the check value.
 CHECK_MESSAGE = (b"", b"123456789")
 
@@ -54,6 +71,16 @@ def _modbus(name: str, *, lean: bool = False) -> Job:
 
 def _smbus(name: str, answer: int, *, lean: bool = False) -> Job:
     return Job(name, (SMBUS_TEMPERATURE,), (answer,), address=0x3A, damaged_byte=0, lean=lean)
+
+
+def _bus(name: str, devices: int) -> Job:
+    script = tuple(exchange for exchange, _ in BUS[:devices])
+    answers = tuple(value for _, values in BUS[:devices] for value in values)
+    return Job(name, script, answers, damaged_byte=4, lean=True)
+
+
+def _every_method(driver: str) -> Job:
+    return Job(f"driver-{driver}", feature="failing-ports", lean=True)
 
 
 JOBS = {
@@ -68,5 +95,22 @@ JOBS = {
         _smbus("peer-mlx9061x", 32),
         Job("peer-crc16", (CHECK_MESSAGE,), (0x4B37,)),
         Job("peer-pec", (CHECK_MESSAGE,), (0xF4,)),
+        Job("crc16", (CHECK_MESSAGE,), (0x4B37,), lean=True),
+        Job("pec", (CHECK_MESSAGE,), (0xF4,), lean=True),
+        _modbus("frames", lean=True),
+        _modbus("master", lean=True),
+        _variant(_modbus("master", lean=True), "table", "crc-table"),
+        _variant(_modbus("master", lean=True), "failing", "failing-ports"),
+        _modbus("master-nb", lean=True),
+        _modbus("master-async"),
+        _smbus("thermoblock-i2c", 3199, lean=True),
+        _bus("one-driver", 1),
+        _bus("two-drivers", 2),
+        _bus("three-drivers", 3),
+        _every_method("modbus"),
+        _every_method("dtpml"),
+        _every_method("thermoblock"),
+        _every_method("cdaq1812"),
+        _every_method("rgb-ctrl"),
     )
 }

@@ -2,13 +2,14 @@
 
 #![no_std]
 
+pub mod every_method;
 mod ports;
 mod register;
 
 use core::pin::pin;
 use core::task::{Context, Poll, Waker};
 
-pub use ports::{Delay, I2c, Serial, Spi, message, receive, send};
+pub use ports::{Delay, I2c, Pin, Serial, Spi, message, receive, send};
 use register::{ADDRESS, ANSWER, STOP};
 
 /// Makes `$job`, a `fn(u8) -> Option<()>`, the image's program. See [`run`].

@@ -3,13 +3,15 @@
 use core::future::poll_fn;
 use core::task::Poll;
 
-use embedded_hal::{delay, i2c, spi};
+use embedded_hal::{delay, digital, i2c, spi};
+use embedded_hal_nb::{nb, serial};
 
-use crate::register::{DATA, DELAY, WAITING};
+use crate::register::{DATA, DELAY, PIN, WAITING};
 
 #[cfg(not(feature = "failing-ports"))]
 mod fault {
-    pub use core::convert::{Infallible as Serial, Infallible as I2c, Infallible as Spi};
+    pub type Serial = core::convert::Infallible;
+    pub use {Serial as I2c, Serial as NbSerial, Serial as Pin, Serial as Spi};
 
     #[inline(always)]
     pub fn check<E>() -> Result<(), E> {
@@ -20,7 +22,10 @@ mod fault {
 /// Errors that the compiler cannot rule out, so that the code that handles them is linked.
 #[cfg(feature = "failing-ports")]
 mod fault {
-    pub use embedded_hal::{i2c::ErrorKind as I2c, spi::ErrorKind as Spi};
+    pub use embedded_hal::{
+        digital::ErrorKind as Pin, i2c::ErrorKind as I2c, spi::ErrorKind as Spi,
+    };
+    pub use embedded_hal_nb::serial::ErrorKind as NbSerial;
     pub use embedded_io::ErrorKind as Serial;
 
     pub trait Fault {
@@ -28,6 +33,14 @@ mod fault {
     }
 
     impl Fault for Serial {
+        const ANY: Self = Self::Other;
+    }
+
+    impl Fault for NbSerial {
+        const ANY: Self = Self::Other;
+    }
+
+    impl Fault for Pin {
         const ANY: Self = Self::Other;
     }
 
@@ -129,6 +142,50 @@ impl embedded_io_async::Write for Serial {
 
     async fn flush(&mut self) -> Result<(), Self::Error> {
         embedded_io::Write::flush(self)
+    }
+}
+
+impl serial::ErrorType for Serial {
+    type Error = fault::NbSerial;
+}
+
+impl serial::Read for Serial {
+    fn read(&mut self) -> nb::Result<u8, Self::Error> {
+        fault::check::<Self::Error>()?;
+        match WAITING.read() {
+            0 => Err(nb::Error::WouldBlock),
+            _ => Ok(DATA.read() as u8),
+        }
+    }
+}
+
+impl serial::Write for Serial {
+    fn write(&mut self, byte: u8) -> nb::Result<(), Self::Error> {
+        DATA.write(byte.into());
+        fault::check().map_err(nb::Error::Other)
+    }
+
+    fn flush(&mut self) -> nb::Result<(), Self::Error> {
+        fault::check().map_err(nb::Error::Other)
+    }
+}
+
+/// An output.
+pub struct Pin;
+
+impl digital::ErrorType for Pin {
+    type Error = fault::Pin;
+}
+
+impl digital::OutputPin for Pin {
+    fn set_low(&mut self) -> Result<(), Self::Error> {
+        PIN.write(0);
+        fault::check()
+    }
+
+    fn set_high(&mut self) -> Result<(), Self::Error> {
+        PIN.write(1);
+        fault::check()
     }
 }
 

@@ -15,6 +15,8 @@ pub const DELAY: Register = Register(0x10);
 pub const ANSWER: Register = Register(0x14);
 /// Ends the run: 0 for an error, 1 for success, 2 for a panic.
 pub const STOP: Register = Register(0x18);
+/// Sets an output.
+pub const PIN: Register = Register(0x1C);
 
 const BASE: usize = 0x4000_0000;
 

@@ -1,0 +1,21 @@
+//! A reading of a DTPML on RS-485.
+
+#![no_std]
+#![no_main]
+
+use dtpml::{Config, DtpmlRs485, Line, SensorId, Thermometer};
+use footprint::{Delay, Serial, answer};
+
+const CONFIG: Config = Config::new(19_200);
+
+footprint::entry!(job);
+
+fn job(address: u8) -> Option<()> {
+    let mut line = Line::new(Serial, Delay, CONFIG);
+
+    let mut dtpml = DtpmlRs485::new(&mut line, SensorId::new(address)?);
+    let temperatures = dtpml.read_temperatures().ok()?;
+    answer(temperatures.object.centi_celsius());
+    answer(temperatures.sensor.centi_celsius());
+    Some(())
+}
