@@ -1,6 +1,6 @@
 //! The async driver, with the same name and methods as the blocking one.
 
-use crate::protocol::{ReadChannel, ReadFormat, ReadSettings, ReadUpTo, Store};
+use crate::protocol::{ReadChannel, ReadFormat, ReadSettings, ReadUpTo, StoreSetting};
 pub use crate::serial::asynch::Line;
 use crate::serial::asynch::Master;
 use crate::{
@@ -28,7 +28,7 @@ impl<M: Master> Cdaq1812<M> {
         }
     }
 
-    /// The same for a module whose format is known, which saves that request.
+    /// The same for a module whose format is known, which saves that request until a reading fails.
     pub const fn new_with_format(master: M, address: Address, format: Format) -> Self {
         Self {
             master,
@@ -42,7 +42,7 @@ impl<M: Master> Cdaq1812<M> {
         self.master
     }
 
-    /// Reads one channel.
+    /// Reads one channel, in either format and with any firmware.
     pub async fn read_channel(&mut self, channel: Channel) -> Result<Reading, Error<M::PortError>> {
         let format = self.read_format_once().await?;
         match self
@@ -50,8 +50,8 @@ impl<M: Master> Cdaq1812<M> {
             .execute(&ReadChannel::new(self.address, channel, format))
             .await
         {
-            Err(Error::Protocol(error)) => Err(self.check_format(format, error).await.into()),
-            other => other,
+            Err(error) => Err(self.check_format(format, error).await),
+            reading => reading,
         }
     }
 
@@ -66,8 +66,8 @@ impl<M: Master> Cdaq1812<M> {
             .execute(&ReadUpTo::new(self.address, last))
             .await
         {
-            Err(Error::Protocol(error)) => Err(self.check_format(Format::Hex, error).await.into()),
-            other => other,
+            Err(error) => Err(self.check_format(Format::Hex, error).await),
+            reading => reading,
         }
     }
 
@@ -91,7 +91,7 @@ impl<M: Master> Cdaq1812<M> {
     pub async fn store_format(&mut self, format: Format) -> Result<(), Error<M::PortError>> {
         self.format = None;
         self.master
-            .execute(&Store::format(self.address, format))
+            .execute(&StoreSetting::format(self.address, format))
             .await?;
         self.format = Some(format);
         Ok(())
@@ -106,10 +106,10 @@ impl<M: Master> Cdaq1812<M> {
     /// is cycled**. Then make a new driver.
     pub async fn store_address(&mut self, address: Address) -> Result<(), Error<M::PortError>> {
         self.master
-            .execute(&Store::write_enable(self.address))
+            .execute(&StoreSetting::write_enable(self.address))
             .await?;
         self.master
-            .execute(&Store::address(self.address, address))
+            .execute(&StoreSetting::address(self.address, address))
             .await
     }
 
@@ -117,10 +117,10 @@ impl<M: Master> Cdaq1812<M> {
     /// change the port's and the line's.
     pub async fn store_baud_rate(&mut self, rate: BaudRate) -> Result<(), Error<M::PortError>> {
         self.master
-            .execute(&Store::write_enable(self.address))
+            .execute(&StoreSetting::write_enable(self.address))
             .await?;
         self.master
-            .execute(&Store::baud_rate(self.address, rate))
+            .execute(&StoreSetting::baud_rate(self.address, rate))
             .await
     }
 
@@ -131,12 +131,24 @@ impl<M: Master> Cdaq1812<M> {
         }
     }
 
-    /// The manual does not say how a module answers a request for the other format. It may send
-    /// nonsense or refuse, so after either the format is read again.
-    async fn check_format(&mut self, expected: Format, error: ProtocolError) -> ProtocolError {
-        match self.read_format().await {
-            Ok(format) if format != expected => ProtocolError::WrongFormat { expected },
-            _ => error,
+    /// The manual does not say how a module answers a request for the other format: with nonsense,
+    /// a refusal, a reply of another length, or not at all. So no failed reading leaves the format
+    /// trusted. A module that spoke is asked at once, a silent one before the next reading.
+    async fn check_format(
+        &mut self,
+        expected: Format,
+        error: Error<M::PortError>,
+    ) -> Error<M::PortError> {
+        self.format = None;
+        let spoke = matches!(error, Error::Protocol(_) | Error::Damaged);
+        if spoke
+            && self
+                .read_format()
+                .await
+                .is_ok_and(|format| format != expected)
+        {
+            return ProtocolError::WrongFormat { expected }.into();
         }
+        error
     }
 }

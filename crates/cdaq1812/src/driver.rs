@@ -1,4 +1,4 @@
-use crate::protocol::{ReadChannel, ReadFormat, ReadSettings, ReadUpTo, Store};
+use crate::protocol::{ReadChannel, ReadFormat, ReadSettings, ReadUpTo, StoreSetting};
 use crate::serial::Master;
 use crate::{
     Address, BaudRate, Channel, Error, Format, ProtocolError, Reading, Readings, Settings,
@@ -23,7 +23,7 @@ impl<M: Master> Cdaq1812<M> {
         }
     }
 
-    /// The same for a module whose format is known, which saves that request.
+    /// The same for a module whose format is known, which saves that request until a reading fails.
     pub const fn new_with_format(master: M, address: Address, format: Format) -> Self {
         Self {
             master,
@@ -37,15 +37,15 @@ impl<M: Master> Cdaq1812<M> {
         self.master
     }
 
-    /// Reads one channel.
+    /// Reads one channel, in either format and with any firmware.
     pub fn read_channel(&mut self, channel: Channel) -> Result<Reading, Error<M::PortError>> {
         let format = self.read_format_once()?;
         match self
             .master
             .execute(&ReadChannel::new(self.address, channel, format))
         {
-            Err(Error::Protocol(error)) => Err(self.check_format(format, error).into()),
-            other => other,
+            Err(error) => Err(self.check_format(format, error)),
+            reading => reading,
         }
     }
 
@@ -55,8 +55,8 @@ impl<M: Master> Cdaq1812<M> {
             return Err(ProtocolError::NeedsHexFormat.into());
         }
         match self.master.execute(&ReadUpTo::new(self.address, last)) {
-            Err(Error::Protocol(error)) => Err(self.check_format(Format::Hex, error).into()),
-            other => other,
+            Err(error) => Err(self.check_format(Format::Hex, error)),
+            reading => reading,
         }
     }
 
@@ -79,7 +79,8 @@ impl<M: Master> Cdaq1812<M> {
     /// Stores the format in the module, for every master on the line. Do this once, not at boot.
     pub fn store_format(&mut self, format: Format) -> Result<(), Error<M::PortError>> {
         self.format = None;
-        self.master.execute(&Store::format(self.address, format))?;
+        self.master
+            .execute(&StoreSetting::format(self.address, format))?;
         self.format = Some(format);
         Ok(())
     }
@@ -92,15 +93,19 @@ impl<M: Master> Cdaq1812<M> {
     /// Stores a new address. The module keeps its old one, as this driver does, **until its power
     /// is cycled**. Then make a new driver.
     pub fn store_address(&mut self, address: Address) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Store::write_enable(self.address))?;
-        self.master.execute(&Store::address(self.address, address))
+        self.master
+            .execute(&StoreSetting::write_enable(self.address))?;
+        self.master
+            .execute(&StoreSetting::address(self.address, address))
     }
 
     /// Stores a new baud rate. The module keeps its old one **until its power is cycled**. Then
     /// change the port's and the line's.
     pub fn store_baud_rate(&mut self, rate: BaudRate) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Store::write_enable(self.address))?;
-        self.master.execute(&Store::baud_rate(self.address, rate))
+        self.master
+            .execute(&StoreSetting::write_enable(self.address))?;
+        self.master
+            .execute(&StoreSetting::baud_rate(self.address, rate))
     }
 
     fn read_format_once(&mut self) -> Result<Format, Error<M::PortError>> {
@@ -110,12 +115,19 @@ impl<M: Master> Cdaq1812<M> {
         }
     }
 
-    /// The manual does not say how a module answers a request for the other format. It may send
-    /// nonsense or refuse, so after either the format is read again.
-    fn check_format(&mut self, expected: Format, error: ProtocolError) -> ProtocolError {
-        match self.read_format() {
-            Ok(format) if format != expected => ProtocolError::WrongFormat { expected },
-            _ => error,
+    /// The manual does not say how a module answers a request for the other format: with nonsense,
+    /// a refusal, a reply of another length, or not at all. So no failed reading leaves the format
+    /// trusted. A module that spoke is asked at once, a silent one before the next reading.
+    fn check_format(
+        &mut self,
+        expected: Format,
+        error: Error<M::PortError>,
+    ) -> Error<M::PortError> {
+        self.format = None;
+        let spoke = matches!(error, Error::Protocol(_) | Error::Damaged);
+        if spoke && self.read_format().is_ok_and(|format| format != expected) {
+            return ProtocolError::WrongFormat { expected }.into();
         }
+        error
     }
 }

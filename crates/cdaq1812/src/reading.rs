@@ -1,5 +1,5 @@
-use core::fmt;
 use core::ops::Deref;
+use core::{array, fmt, iter, slice};
 
 /// The voltage on one input. It displays in volts: `2.501 V`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +90,7 @@ impl defmt::Format for Reading {
 }
 
 /// The readings of the first few channels, AI 1 first. Use it as a `[Reading]`.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Readings {
     pub(crate) all: [Reading; 8],
     pub(crate) len: u8,
@@ -101,6 +101,30 @@ impl Deref for Readings {
 
     fn deref(&self) -> &[Reading] {
         self.all.get(..self.len.into()).unwrap_or_default()
+    }
+}
+
+impl AsRef<[Reading]> for Readings {
+    fn as_ref(&self) -> &[Reading] {
+        self
+    }
+}
+
+impl IntoIterator for Readings {
+    type Item = Reading;
+    type IntoIter = iter::Take<array::IntoIter<Reading, 8>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.all.into_iter().take(self.len.into())
+    }
+}
+
+impl<'a> IntoIterator for &'a Readings {
+    type Item = &'a Reading;
+    type IntoIter = slice::Iter<'a, Reading>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }
 

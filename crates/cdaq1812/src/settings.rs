@@ -113,7 +113,8 @@ impl fmt::Display for BaudRate {
     }
 }
 
-/// The module's line settings.
+/// The module's line settings. Between a store and the power cycle, the manual does not say
+/// whether these are the stored ones or those in effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

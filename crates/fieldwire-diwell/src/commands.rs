@@ -14,6 +14,7 @@ const RETRY_INTERVAL_MS: u32 = 100;
 
 /// Reads the object's and the sensor's temperature, in the model's own scale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadRawTemperatures(Short);
 
 impl ReadRawTemperatures {
@@ -44,6 +45,7 @@ impl Command for ReadRawTemperatures {
 
 /// Reads the emissivity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadEmissivity(Short);
 
 impl ReadEmissivity {
@@ -78,6 +80,7 @@ impl Command for ReadEmissivity {
 
 /// Stores an emissivity in the sensor's EEPROM, which wears.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct StoreEmissivity(Short);
 
 impl StoreEmissivity {
@@ -115,6 +118,7 @@ impl Command for StoreEmissivity {
 /// The manuals show a reply of seven bytes, with one byte of CRC; a related sensor sends the usual
 /// eight. Both are accepted. The short one is known to be whole only at the deadline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct StoreIdOnEverySensor(Short);
 
 impl StoreIdOnEverySensor {

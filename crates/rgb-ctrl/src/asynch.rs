@@ -1,6 +1,6 @@
 //! The async driver, with the same name and methods as the blocking one.
 
-use crate::protocol::{ReadSensorData, ReadStatus, Write};
+use crate::protocol::{ReadSensorData, ReadStatus, WriteSetting};
 pub use crate::serial::asynch::Line;
 use crate::serial::asynch::Master;
 use crate::{
@@ -52,24 +52,26 @@ impl<M: Master> RgbController<M> {
 
     /// Sets the brightness of the colour sensor's LED.
     pub async fn write_brightness(&mut self, brightness: u8) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::brightness(brightness)).await
+        self.master
+            .execute(&WriteSetting::brightness(brightness))
+            .await
     }
 
     /// Sets all seven shifts. See [`Quantity::recalibrated`](crate::Quantity::recalibrated).
     pub async fn write_shifts(&mut self, shifts: &Channels) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::shifts(shifts)).await
+        self.master.execute(&WriteSetting::shifts(shifts)).await
     }
 
     /// Sets the dosing times.
     pub async fn write_times(&mut self, times: &Times) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::times(times)).await
+        self.master.execute(&WriteSetting::times(times)).await
     }
 
     /// Sets the set points and limits, in the layout of the controller's `revision`. Limits that
     /// are out of order are refused before anything is sent.
     ///
     /// The August layout has no specific-gravity set point. For it the status is read first, and
-    /// `limits` that would change that set point are refused.
+    /// `limits` that would change that set point, or leave it outside its limits, are refused.
     pub async fn write_limits(
         &mut self,
         limits: &Limits,
@@ -77,10 +79,11 @@ impl<M: Master> RgbController<M> {
     ) -> Result<(), Error<M::PortError>> {
         limits.check_order()?;
         let write = match revision {
-            Revision::August2021 => {
-                Write::limits_august_2021(limits, self.read_status().await?.limits.gravity.set)
-            }
-            Revision::December2021 => Write::limits_december_2021(limits),
+            Revision::August2021 => WriteSetting::limits_august_2021(
+                limits,
+                self.read_status().await?.limits.gravity.set,
+            ),
+            Revision::December2021 => WriteSetting::limits_december_2021(limits),
         };
         self.master.execute(&write?).await
     }
@@ -107,8 +110,12 @@ impl<M: Master> RgbController<M> {
         self.write_mode_and_pumps(mode).await.map(|()| mode)
     }
 
-    /// Sets the control mode and **all three pumps** at once.
+    /// Sets the control mode and **all three pumps** at once, whatever they were.
+    ///
+    /// Nothing is checked. With [`Mode::AUTO`], pass the pumps as the controller has them.
     pub async fn write_mode_and_pumps(&mut self, mode: Mode) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::mode_and_pumps(mode)).await
+        self.master
+            .execute(&WriteSetting::mode_and_pumps(mode))
+            .await
     }
 }

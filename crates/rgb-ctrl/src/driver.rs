@@ -1,4 +1,4 @@
-use crate::protocol::{ReadSensorData, ReadStatus, Write};
+use crate::protocol::{ReadSensorData, ReadStatus, WriteSetting};
 use crate::serial::Master;
 use crate::{
     Channels, Error, Limits, Mode, ModeSwitch, ProtocolError, Pump, Revision, SensorData, Setting,
@@ -46,24 +46,24 @@ impl<M: Master> RgbController<M> {
 
     /// Sets the brightness of the colour sensor's LED.
     pub fn write_brightness(&mut self, brightness: u8) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::brightness(brightness))
+        self.master.execute(&WriteSetting::brightness(brightness))
     }
 
     /// Sets all seven shifts. See [`Quantity::recalibrated`](crate::Quantity::recalibrated).
     pub fn write_shifts(&mut self, shifts: &Channels) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::shifts(shifts))
+        self.master.execute(&WriteSetting::shifts(shifts))
     }
 
     /// Sets the dosing times.
     pub fn write_times(&mut self, times: &Times) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::times(times))
+        self.master.execute(&WriteSetting::times(times))
     }
 
     /// Sets the set points and limits, in the layout of the controller's `revision`. Limits that
     /// are out of order are refused before anything is sent.
     ///
     /// The August layout has no specific-gravity set point. For it the status is read first, and
-    /// `limits` that would change that set point are refused.
+    /// `limits` that would change that set point, or leave it outside its limits, are refused.
     pub fn write_limits(
         &mut self,
         limits: &Limits,
@@ -72,9 +72,9 @@ impl<M: Master> RgbController<M> {
         limits.check_order()?;
         let write = match revision {
             Revision::August2021 => {
-                Write::limits_august_2021(limits, self.read_status()?.limits.gravity.set)
+                WriteSetting::limits_august_2021(limits, self.read_status()?.limits.gravity.set)
             }
-            Revision::December2021 => Write::limits_december_2021(limits),
+            Revision::December2021 => WriteSetting::limits_december_2021(limits),
         };
         self.master.execute(&write?)
     }
@@ -101,8 +101,10 @@ impl<M: Master> RgbController<M> {
         self.write_mode_and_pumps(mode).map(|()| mode)
     }
 
-    /// Sets the control mode and **all three pumps** at once.
+    /// Sets the control mode and **all three pumps** at once, whatever they were.
+    ///
+    /// Nothing is checked. With [`Mode::AUTO`], pass the pumps as the controller has them.
     pub fn write_mode_and_pumps(&mut self, mode: Mode) -> Result<(), Error<M::PortError>> {
-        self.master.execute(&Write::mode_and_pumps(mode))
+        self.master.execute(&WriteSetting::mode_and_pumps(mode))
     }
 }

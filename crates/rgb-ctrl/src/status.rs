@@ -1,7 +1,8 @@
 use crate::{Alarms, BathTemperature, Counts, Limits, Mode, Normality, Orp, SpecificGravity};
 
-/// One value for each channel: the readings, or the shifts that calibrate them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// One value for each channel: the readings, or the shifts that calibrate them. The default
+/// is all zeros, which is no shift.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Channels {
     /// Red.

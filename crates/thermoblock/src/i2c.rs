@@ -3,7 +3,7 @@ use embedded_hal::i2c::I2c;
 
 use crate::Thermometer;
 use crate::protocol::i2c::{
-    self, ERASED, GLOBAL_ADDRESS, READ_REST_US, Register, Store, WRITE_REST_US,
+    self, ERASED, GLOBAL_ADDRESS, READ_REST_US, Register, StoreSetting, WRITE_REST_US,
 };
 use crate::{Emissivity, I2cAddress, I2cError, Setting, Temperature, Temperatures};
 
@@ -61,10 +61,10 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
     /// It keeps its old address, as this driver does, until its power is cycled. Then make a new
     /// driver.
     pub fn store_address(&mut self, address: I2cAddress) -> Result<(), I2cError<I::Error>> {
-        self.store(Store::new(Setting::Address(address)))
+        self.store(StoreSetting::new(Setting::Address(address)))
     }
 
-    fn store(&mut self, store: Store) -> Result<(), I2cError<I::Error>> {
+    fn store(&mut self, store: StoreSetting) -> Result<(), I2cError<I::Error>> {
         let before = self.read(store.register())?;
         if store.is_held_by(before) {
             return Ok(());
@@ -73,11 +73,12 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
         if before != ERASED
             && let Err(error) = self.write(store.erase_bytes(self.address))
         {
-            // A sensor may erase and not acknowledge. One that did not erase must not be written.
-            if self.read(store.register()).is_ok_and(|word| word == before) {
-                return Err(I2cError::Bus(error));
+            // A sensor may erase and not acknowledge. Only a cell that is seen erased is written.
+            match self.read(store.register()) {
+                Ok(ERASED) => complaint = Some(error),
+                Ok(word) if word == before => return Err(I2cError::Bus(error)),
+                _ => return Err(store.failure(before, Some(error))),
             }
-            complaint = Some(error);
         }
         let written = self.write(store.write_bytes(self.address));
         store.outcome(
@@ -123,6 +124,6 @@ impl<I: I2c, D: DelayNs> Thermometer for ThermoBlockI2c<I, D> {
 
     /// Writes nothing if the cell already holds the value, and reads back what it wrote.
     fn store_emissivity(&mut self, emissivity: Emissivity) -> Result<(), Self::Error> {
-        self.store(Store::new(Setting::Emissivity(emissivity)))
+        self.store(StoreSetting::new(Setting::Emissivity(emissivity)))
     }
 }

@@ -6,4 +6,4 @@ mod readings;
 mod settings;
 
 pub use readings::{ReadChannel, ReadUpTo};
-pub use settings::{ReadFormat, ReadSettings, Store};
+pub use settings::{ReadFormat, ReadSettings, StoreSetting};

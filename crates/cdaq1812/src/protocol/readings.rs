@@ -9,6 +9,7 @@ const ALL_READ: u16 = 0x0188;
 
 /// Reads one channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadChannel {
     frame: Short,
     format: Format,
@@ -74,6 +75,7 @@ fn decimal(sign: u8, digits: &[u8]) -> Option<Reading> {
 
 /// Reads the first few channels in one request. It needs firmware 2.0 and the HEX format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadUpTo {
     frame: Short,
     last: Channel,

@@ -12,6 +12,7 @@ const FORMAT: u16 = 0x0168;
 
 /// Reads the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadFormat(Short);
 
 impl ReadFormat {
@@ -53,6 +54,7 @@ impl Command for ReadFormat {
 
 /// Reads the address, the baud rate and write-enable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadSettings(Short);
 
 impl ReadSettings {
@@ -95,9 +97,10 @@ impl Command for ReadSettings {
 
 /// Changes one setting of the module at `address`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Store(Short);
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct StoreSetting(Short);
 
-impl Store {
+impl StoreSetting {
     /// Stores the format.
     #[must_use]
     pub fn format(address: Address, format: Format) -> Self {
@@ -127,7 +130,7 @@ impl Store {
     }
 }
 
-impl Command for Store {
+impl Command for StoreSetting {
     type Output = ();
     type Error = ProtocolError;
     type Buffer = [u8; 8];

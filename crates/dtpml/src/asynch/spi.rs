@@ -5,6 +5,10 @@ use super::Thermometer;
 use crate::protocol::spi::{self, Transfer};
 use crate::{Emissivity, SpiError, Temperature, Temperatures};
 
+/// Three bytes at 0.1 MHz and their gaps. The hardware may finish a transaction whose future was
+/// dropped.
+const LONGEST_TRANSACTION_US: u32 = 330;
+
 /// A DTPML on SPI, async. Read it through [`Thermometer`].
 ///
 /// SPI has no checksum. A reading of 0.0 or −0.1 °C, which is what an unplugged sensor gives, is
@@ -73,12 +77,13 @@ impl<S: SpiDevice, D: DelayNs> DtpmlSpi<S, D> {
 
     async fn transfer(&mut self, transfer: Transfer) -> Result<[u8; 3], SpiError<S::Error>> {
         self.rest().await;
-        self.owed_us = transfer.rest_us();
+        self.owed_us = LONGEST_TRANSACTION_US + transfer.rest_us();
         let mut bytes = transfer.bytes();
         let result = self
             .spi
             .transaction(&mut transfer.operations(&mut bytes))
             .await;
+        self.owed_us = transfer.rest_us();
         self.rest().await;
         result.map(|()| bytes).map_err(SpiError::Bus)
     }

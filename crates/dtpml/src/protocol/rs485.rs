@@ -12,6 +12,7 @@ const LASER: u16 = 0x044C;
 
 /// Reads both temperatures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadTemperatures(ReadRawTemperatures);
 
 impl ReadTemperatures {
@@ -46,6 +47,7 @@ impl Command for ReadTemperatures {
 
 /// Switches the **laser** on for 15 to 20 seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct SwitchLaserOn(Short);
 
 impl SwitchLaserOn {

@@ -5,4 +5,4 @@ mod read;
 mod write;
 
 pub use read::{ReadSensorData, ReadStatus};
-pub use write::Write;
+pub use write::WriteSetting;

@@ -10,6 +10,7 @@ const STATUS_LEN: usize = 55;
 
 /// Command 0: reads the measurements, the mode and the alarms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadSensorData;
 
 impl Command for ReadSensorData {
@@ -37,6 +38,7 @@ impl Command for ReadSensorData {
 
 /// Command 1: reads every setting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadStatus;
 
 impl Command for ReadStatus {

@@ -10,12 +10,13 @@ const HEAD_LEN: u8 = 5;
 
 /// Commands 2 to 6: writes one group of settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Write {
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct WriteSetting {
     bytes: [u8; LONGEST],
     len: u8,
 }
 
-impl Write {
+impl WriteSetting {
     /// Command 2: the brightness of the colour sensor's LED.
     #[must_use]
     pub fn brightness(brightness: u8) -> Self {
@@ -121,7 +122,7 @@ impl Write {
     }
 }
 
-impl Command for Write {
+impl Command for WriteSetting {
     type Output = ();
     type Error = ProtocolError;
     type Buffer = [u8; SHORT_LEN];

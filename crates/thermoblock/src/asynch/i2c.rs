@@ -3,9 +3,12 @@ use embedded_hal_async::i2c::I2c;
 
 use super::Thermometer;
 use crate::protocol::i2c::{
-    self, ERASED, GLOBAL_ADDRESS, READ_REST_US, Register, Store, WRITE_REST_US,
+    self, ERASED, GLOBAL_ADDRESS, READ_REST_US, Register, StoreSetting, WRITE_REST_US,
 };
 use crate::{Emissivity, I2cAddress, I2cError, Setting, Temperature, Temperatures};
+
+/// Six bytes at 50 kHz. The hardware may finish a transaction whose future was dropped.
+const LONGEST_TRANSACTION_US: u32 = 1_200;
 
 /// A ThermoBlock on I2C, async. Read it through [`Thermometer`].
 ///
@@ -68,10 +71,11 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
     /// It keeps its old address, as this driver does, until its power is cycled. Then make a new
     /// driver. **Do not drop this future.**
     pub async fn store_address(&mut self, address: I2cAddress) -> Result<(), I2cError<I::Error>> {
-        self.store(Store::new(Setting::Address(address))).await
+        self.store(StoreSetting::new(Setting::Address(address)))
+            .await
     }
 
-    async fn store(&mut self, store: Store) -> Result<(), I2cError<I::Error>> {
+    async fn store(&mut self, store: StoreSetting) -> Result<(), I2cError<I::Error>> {
         let before = self.read(store.register()).await?;
         if store.is_held_by(before) {
             return Ok(());
@@ -80,15 +84,12 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
         if before != ERASED
             && let Err(error) = self.write(store.erase_bytes(self.address)).await
         {
-            // A sensor may erase and not acknowledge. One that did not erase must not be written.
-            if self
-                .read(store.register())
-                .await
-                .is_ok_and(|word| word == before)
-            {
-                return Err(I2cError::Bus(error));
+            // A sensor may erase and not acknowledge. Only a cell that is seen erased is written.
+            match self.read(store.register()).await {
+                Ok(ERASED) => complaint = Some(error),
+                Ok(word) if word == before => return Err(I2cError::Bus(error)),
+                _ => return Err(store.failure(before, Some(error))),
             }
-            complaint = Some(error);
         }
         let written = self.write(store.write_bytes(self.address)).await;
         store.outcome(
@@ -100,20 +101,22 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
 
     async fn read(&mut self, register: Register) -> Result<u16, I2cError<I::Error>> {
         self.rest().await;
-        self.owed_us = READ_REST_US;
+        self.owed_us = LONGEST_TRANSACTION_US + READ_REST_US;
         let mut answer = [0; 3];
         let result = self
             .i2c
             .write_read(self.address, &[register.command()], &mut answer)
             .await;
+        self.owed_us = READ_REST_US;
         self.rest().await;
         result.map_err(I2cError::Bus)?;
         register.word(self.address, answer)
     }
 
     async fn write(&mut self, bytes: [u8; 4]) -> Result<(), I::Error> {
-        self.owed_us = WRITE_REST_US;
+        self.owed_us = LONGEST_TRANSACTION_US + WRITE_REST_US;
         let result = self.i2c.write(self.address, &bytes).await;
+        self.owed_us = WRITE_REST_US;
         self.rest().await;
         result
     }
@@ -144,8 +147,9 @@ impl<I: I2c, D: DelayNs> Thermometer for ThermoBlockI2c<I, D> {
     }
 
     /// Writes nothing if the cell already holds the value, and reads back what it wrote.
+    /// **Do not drop this future.**
     async fn store_emissivity(&mut self, emissivity: Emissivity) -> Result<(), Self::Error> {
-        self.store(Store::new(Setting::Emissivity(emissivity)))
+        self.store(StoreSetting::new(Setting::Emissivity(emissivity)))
             .await
     }
 }

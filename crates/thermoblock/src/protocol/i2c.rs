@@ -41,7 +41,9 @@ impl Register {
     /// The word in those three bytes, if its packet error code is right.
     pub fn word<E>(self, address: u8, [low, high, pec]: [u8; 3]) -> Result<u16, I2cError<E>> {
         let write = address << 1;
-        if smbus_pec(&[write, self.command(), write | 1, low, high]) == pec {
+        // A data line stuck high or low passes the code at one address each, 0x60 and 0x7E.
+        let stuck = matches!([low, high, pec], [0x00, 0x00, 0x00] | [0xFF, 0xFF, 0xFF]);
+        if !stuck && smbus_pec(&[write, self.command(), write | 1, low, high]) == pec {
             Ok(u16::from_le_bytes([low, high]))
         } else {
             Err(I2cError::Damaged)
@@ -72,9 +74,9 @@ pub fn address<E>(word: u16) -> Result<I2cAddress, I2cError<E>> {
 /// Stores a setting in the EEPROM, which wears: an erase, then a write, each with its rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Store(Setting);
+pub struct StoreSetting(Setting);
 
-impl Store {
+impl StoreSetting {
     /// The steps for this setting.
     #[must_use]
     pub const fn new(setting: Setting) -> Self {
@@ -145,13 +147,18 @@ impl Store {
             Err(I2cError::Bus(error)) => complaint.or(Some(error)),
             _ => complaint,
         };
+        Err(self.failure(before, cause))
+    }
+
+    /// The error once the cell, which held `before`, may have been touched.
+    pub(crate) fn failure<E>(self, before: u16, cause: Option<E>) -> I2cError<E> {
         let previous = match self.0 {
             Setting::Emissivity(_) => emissivity::<E>(before).map(Setting::Emissivity),
             Setting::Address(_) => address(before).map(Setting::Address),
         };
-        Err(I2cError::NotStored {
+        I2cError::NotStored {
             previous: previous.ok(),
             cause,
-        })
+        }
     }
 }

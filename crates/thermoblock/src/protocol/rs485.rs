@@ -9,6 +9,7 @@ use crate::{Error, ProtocolError, SensorId, Temperatures};
 
 /// Reads both temperatures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadTemperatures(ReadRawTemperatures);
 
 impl ReadTemperatures {

@@ -15,6 +15,7 @@ const REPLY_END: u8 = 0x9C;
 
 /// Reads both temperatures.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadTemperatures;
 
 impl Command for ReadTemperatures {
@@ -43,6 +44,7 @@ impl Command for ReadTemperatures {
 
 /// Reads the emissivity.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ReadEmissivity;
 
 impl Command for ReadEmissivity {
@@ -67,6 +69,7 @@ impl Command for ReadEmissivity {
 
 /// Stores an emissivity in the sensor's EEPROM, which wears. It applies after a power cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct StoreEmissivity([u8; 4]);
 
 impl StoreEmissivity {

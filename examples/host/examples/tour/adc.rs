@@ -21,7 +21,7 @@ pub(crate) fn visit() -> Outcome {
 
     show::wire(wire.take_log());
     print!("  {format} format");
-    for (channel, reading) in Channel::ALL.iter().zip(readings.iter()) {
+    for (channel, reading) in Channel::ALL.iter().zip(readings) {
         print!(", {channel} = {reading}");
     }
     println!();
