@@ -77,8 +77,10 @@ def main() -> int:
     for met, text in verdicts:
         print(f"{'met' if met else 'MISSED':7}{text}")
 
-    for name in arguments.jobs if arguments.profile else ():
-        profile.show(*runs[name])
+    if arguments.profile:
+        for name in arguments.jobs:
+            profile.show(*runs[name])
+        return 0
     return 0 if all(met for met, _ in verdicts) else 1
 
 

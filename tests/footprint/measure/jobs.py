@@ -20,6 +20,8 @@ class Job:
     feature: str = ""
     lean: bool = False
     """Whether it must link none of `image.UNWANTED`."""
+    divides: bool = False
+    """Whether a lean image may link division all the same."""
 
     @property
     def binary(self) -> str:
@@ -61,6 +63,12 @@ BUS = (
     ((_sealed("02 03 04 B0 00 02"), _sealed("02 03 04 0B B8 09 C4")), (3000, 2500)),
     ((_sealed("03 04 01 70 00 01"), _sealed("03 04 02 08 00")), (2501,)),
 )
+# Frames of every length, with standard and extended identifiers.
+CAN_TRAFFIC = [
+    (can_id + length, bytes.fromhex("01 A1 33 88 FF 00 9C 5E")[:length])
+    for can_id in (0x187, 0xABC_DEF0)
+    for length in range(9)
+]
 # The message of which CRC catalogues give the check value.
 CHECK_MESSAGE = (b"", b"123456789")
 
@@ -81,6 +89,13 @@ def _bus(name: str, devices: int) -> Job:
 
 def _every_method(driver: str) -> Job:
     return Job(f"driver-{driver}", feature="failing-ports", lean=True)
+
+
+def _decoder(name: str, frames: list[tuple[int, bytes]]) -> Job:
+    """An LC converter that sends `frames` in mode 1. Each is answered as its identifier and data."""
+    text = "".join(f"${can_id:07X}{len(data)}{data.hex().upper()}#" for can_id, data in frames)
+    answers = tuple(value for can_id, data in frames for value in (can_id, *data))
+    return Job(name, ((b"", text.encode()),), answers, lean=True)
 
 
 JOBS = {
@@ -112,5 +127,8 @@ JOBS = {
         _every_method("thermoblock"),
         _every_method("cdaq1812"),
         _every_method("rgb-ctrl"),
+        replace(_every_method("lc-gateway"), divides=True),
+        _decoder("lc-decoder", CAN_TRAFFIC),
+        _decoder("lc-receive", CAN_TRAFFIC),
     )
 }

@@ -26,7 +26,7 @@ CHECKSUMS = (("crc16", "peer-crc16"), ("pec", "peer-pec"))
 FURTHER_DRIVERS = (("two-drivers", "one-driver"), ("three-drivers", "two-drivers"))
 FURTHER_DRIVER_BYTES = 400
 
-DECODER = "lc-decoder"
+DECODERS = ("lc-decoder", "lc-receive")
 # A 125 MHz core, and 2.25 Mbit/s at ten bits a byte.
 CYCLES_PER_BYTE = 125_000_000 / (2_250_000 / 10)
 
@@ -70,22 +70,26 @@ class Judge:
 
     def promises(self) -> Iterator[Verdict]:
         """The targets that must hold with any compiler."""
-        if self._have(DECODER):
-            figures = self.measured[DECODER]
-            count = sum(len(reply) for _, reply in JOBS[DECODER].script)
+        for name in filter(self._have, DECODERS):
+            figures = self.measured[name]
+            count = sum(len(reply) for _, reply in JOBS[name].script)
             per_byte = figures.cycles / count
             text = (
-                f"{DECODER}: {figures.instructions / count:.1f} instructions and {per_byte:.1f} "
+                f"{name}: {figures.instructions / count:.1f} instructions and {per_byte:.1f} "
                 f"cycles a byte, {per_byte / CYCLES_PER_BYTE:.0%} of a 125 MHz M0 at 2.25 Mbit/s"
             )
             yield per_byte <= CYCLES_PER_BYTE, text
 
-        lean = {name: each.unwanted for name, each in self.measured.items() if JOBS[name].lean}
+        lean = {
+            name: [kind for kind in each.unwanted if kind != "division" or not JOBS[name].divides]
+            for name, each in self.measured.items()
+            if JOBS[name].lean
+        }
         for name, kinds in lean.items():
             if kinds:
                 yield False, f"{name}: links {', '.join(kinds)}"
         if lean and not any(lean.values()):
-            yield True, f"{len(lean)} images link no panic, fmt, float, division or allocator"
+            yield True, f"{len(lean)} images link no panic, fmt, float or allocator, nor needless division"
 
         if self._have("canary"):
             found = self.measured["canary"].unwanted

@@ -3,6 +3,7 @@
 #![no_std]
 
 pub mod every_method;
+pub mod networks;
 mod ports;
 mod register;
 
