@@ -1,0 +1,18 @@
+//! Reads the vendor's example of sensor data.
+
+use rgb_ctrl::{Config, Line, RgbController};
+
+use crate::bench::{Delay, Port};
+
+pub fn run() {
+    let port = Port {
+        request: &[0x05, 0x00, 0x00, 0x00, 0x01, 0x00, 0x00, 0x03, 0x09],
+        reply: &[
+            0x06, 0x00, 0x00, 0x00, 0x11, 0x01, 0x2D, 0x01, 0xA5, 0x00, 0x8B, 0x02, 0x44, 0x00,
+            0x46, 0x05, 0x64, 0x01, 0xF2, 0x69, 0x84, 0x04, 0x00, 0x03, 0x52,
+        ],
+    };
+    let line = Line::new(port, Delay, Config::new(rgb_ctrl::BAUD_RATE));
+    let data = RgbController::new(line).read_sensor_data().unwrap();
+    assert_eq!(data.readings.orp.millivolts(), 580);
+}
