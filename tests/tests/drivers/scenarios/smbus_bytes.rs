@@ -1,0 +1,170 @@
+//! The ThermoBlock on I2C: each sequence and example of the manual, with its pauses.
+
+use embedded_hal_mock::eh1::delay::{self, CheckedDelay};
+use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
+use fieldwire_sim::Clock;
+use thermoblock::{I2cAddress, I2cError, Setting};
+
+use super::rig::{both, centi, percent};
+use super::shell::{Run, ThermoBlockI2c, Thermometer};
+use crate::frames::{hex, pec};
+
+/// A transaction, and the milliseconds of rest after it.
+type Step = (Transaction, u32);
+
+fn read_at(address: u8, command: u8, word: u16) -> Step {
+    let [low, high] = word.to_le_bytes();
+    let answer = vec![
+        low,
+        high,
+        pec(&[address * 2, command, address * 2 + 1, low, high]),
+    ];
+    (Transaction::write_read(address, vec![command], answer), 1)
+}
+
+fn read(command: u8, word: u16) -> Step {
+    read_at(0x3A, command, word)
+}
+
+fn write(bytes: &str) -> Step {
+    (Transaction::write(0x3A, hex(bytes)), 10)
+}
+
+fn on_bus(steps: &[Step], scenario: impl FnOnce(&Clock, Mock, CheckedDelay)) {
+    let rests: Vec<_> = steps
+        .iter()
+        .map(|step| delay::Transaction::delay_ms(step.1))
+        .collect();
+    let (mut bus, mut delay) = (
+        Mock::new(steps.iter().map(|step| &step.0)),
+        CheckedDelay::new(&rests),
+    );
+    scenario(&Clock::new(), bus.clone(), delay.clone());
+    bus.done();
+    delay.done();
+}
+
+fn on_mock(steps: &[Step], scenario: impl FnOnce(&Clock, ThermoBlockI2c<Mock, CheckedDelay>)) {
+    on_bus(steps, |clock, bus, delay| {
+        scenario(clock, ThermoBlockI2c::new(bus, delay, I2cAddress::FACTORY));
+    });
+}
+
+fn address(address: u8) -> I2cAddress {
+    I2cAddress::new(address).unwrap()
+}
+
+#[test]
+fn reads_the_manuals_temperatures() {
+    let object = (Transaction::write_read(0x3A, hex("07"), hex("99 3B 29")), 1);
+    let steps = [
+        object.clone(),
+        read(0x06, 0x3365),
+        object,
+        read(0x06, 0x3365),
+    ];
+    on_mock(&steps, |clock, mut sensor| {
+        assert_eq!(
+            clock.run(sensor.read_temperatures()),
+            Ok(both(3_199, -1_001))
+        );
+        assert_eq!(
+            clock.run(sensor.read_object_temperature()),
+            Ok(centi(3_199))
+        );
+        assert_eq!(
+            clock.run(sensor.read_sensor_temperature()),
+            Ok(centi(-1_001))
+        );
+    });
+}
+
+#[test]
+fn reads_the_manuals_emissivity() {
+    on_mock(&[read(0x24, 0xF850)], |clock, mut sensor| {
+        assert_eq!(clock.run(sensor.read_emissivity()), Ok(percent(97)));
+    });
+}
+
+#[test]
+fn stores_the_manuals_emissivity() {
+    // The manual misprints the erase's PEC as 05.
+    let steps = [
+        read(0x24, 0xFFFF),
+        write("24 00 00 82"),
+        write("24 50 F8 68"),
+        read(0x24, 0xF850),
+    ];
+    on_mock(&steps, |clock, mut sensor| {
+        assert_eq!(clock.run(sensor.store_emissivity(percent(97))), Ok(()));
+    });
+}
+
+#[test]
+fn stores_the_manuals_address_and_stays_at_the_old_one() {
+    let steps = [
+        read(0x2E, 0x003A),
+        write("2E 00 00 05"),
+        write("2E 4C 00 A2"),
+        read(0x2E, 0x004C),
+        read(0x2E, 0x004C),
+    ];
+    on_mock(&steps, |clock, mut sensor| {
+        assert_eq!(clock.run(sensor.store_address(address(0x4C))), Ok(()));
+        assert_eq!(clock.run(sensor.read_address()), Ok(address(0x4C)));
+    });
+}
+
+#[test]
+fn an_erased_cell_is_not_erased_again() {
+    on_mock(
+        &[read(0x24, 0), write("24 50 F8 68"), read(0x24, 0xF850)],
+        |clock, mut sensor| {
+            assert_eq!(clock.run(sensor.store_emissivity(percent(97))), Ok(()));
+        },
+    );
+}
+
+#[test]
+fn a_write_that_does_not_read_back_is_no_success() {
+    let steps = [
+        read(0x24, 0xFFFF),
+        write("24 00 00 82"),
+        write("24 50 F8 68"),
+        read(0x24, 0xF851),
+    ];
+    on_mock(&steps, |clock, mut sensor| {
+        let previous = Some(Setting::Emissivity(percent(100)));
+        let stored = clock.run(sensor.store_emissivity(percent(97)));
+        assert_eq!(
+            stored,
+            Err(I2cError::NotStored {
+                previous,
+                cause: None
+            })
+        );
+    });
+}
+
+#[test]
+fn the_address_is_the_low_byte_of_its_word() {
+    on_mock(
+        &[read(0x2E, 0xBE3A), read(0x2E, 0xBE3A), read(0x2E, 0x0080)],
+        |clock, mut sensor| {
+            assert_eq!(clock.run(sensor.read_address()), Ok(address(0x3A)));
+            assert_eq!(clock.run(sensor.store_address(address(0x3A))), Ok(()));
+            assert_eq!(
+                clock.run(sensor.read_address()),
+                Err(I2cError::InvalidSetting(0x80))
+            );
+        },
+    );
+}
+
+#[test]
+fn a_forgotten_address_is_read_through_address_0() {
+    on_bus(&[read_at(0x00, 0x2E, 0x004C)], |clock, bus, delay| {
+        let mut sensor = ThermoBlockI2c::new_for_every_sensor(bus, delay);
+        assert_eq!(clock.run(sensor.read_address()), Ok(address(0x4C)));
+    });
+}

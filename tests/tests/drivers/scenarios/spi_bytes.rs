@@ -1,0 +1,143 @@
+//! The DTPML on SPI: each byte and each pause.
+
+use dtpml::SpiError;
+use embedded_hal_mock::eh1::delay::{self, CheckedDelay};
+use embedded_hal_mock::eh1::spi::{Mock, Transaction};
+use fieldwire_sim::Clock;
+
+use super::rig::{both, centi, percent};
+use super::shell::{DtpmlSpi, Run, Thermometer};
+use crate::frames::hex;
+
+struct Command {
+    mosi: &'static str,
+    miso: &'static str,
+    gap_us: u32,
+    rest_us: u32,
+}
+
+fn command(mosi: &'static str, miso: &'static str, gap_us: u32) -> Command {
+    Command {
+        mosi,
+        miso,
+        gap_us,
+        rest_us: 10,
+    }
+}
+
+fn object(miso: &'static str) -> Command {
+    command("A0 22 22", miso, 10)
+}
+
+fn sensor(miso: &'static str) -> Command {
+    command("A1 22 22", miso, 10)
+}
+
+fn emissivity(miso: &'static str) -> Command {
+    command("A2 22 22", miso, 35)
+}
+
+fn store_95() -> Command {
+    Command {
+        rest_us: 500_000,
+        ..command("A3 22 5F", "00 00 00", 35)
+    }
+}
+
+fn on_mock(
+    commands: &[Command],
+    scenario: impl FnOnce(&Clock, &mut DtpmlSpi<Mock<u8>, CheckedDelay>),
+) {
+    let (mut steps, mut rests) = (Vec::new(), Vec::new());
+    for command in commands {
+        steps.extend([Transaction::transaction_start(), Transaction::delay(10_000)]);
+        let bytes = hex(command.mosi).into_iter().zip(hex(command.miso));
+        for ((mosi, miso), pause_us) in bytes.zip([command.gap_us, command.gap_us, 10]) {
+            steps.push(Transaction::transfer_in_place(vec![mosi], vec![miso]));
+            steps.push(Transaction::delay(pause_us * 1_000));
+        }
+        steps.push(Transaction::transaction_end());
+        rests.push(delay::Transaction::delay_us(command.rest_us));
+    }
+    let mut driver = DtpmlSpi::new(Mock::new(&steps), CheckedDelay::new(&rests));
+    scenario(&Clock::new(), &mut driver);
+    let (mut spi, mut delay) = driver.release();
+    spi.done();
+    delay.done();
+}
+
+#[test]
+fn reads_the_manuals_temperatures() {
+    on_mock(&[object("FF 6D 01"), sensor("FF FA 00")], |clock, dtpml| {
+        assert_eq!(clock.run(dtpml.read_temperatures()), Ok(both(3_650, 2_500)));
+    });
+}
+
+#[test]
+fn reads_one_temperature_alone() {
+    on_mock(&[object("00 F1 FF"), sensor("00 FA 00")], |clock, dtpml| {
+        assert_eq!(clock.run(dtpml.read_object_temperature()), Ok(centi(-150)));
+        assert_eq!(clock.run(dtpml.read_sensor_temperature()), Ok(centi(2_500)));
+    });
+}
+
+#[test]
+fn reads_the_emissivity_from_the_second_byte() {
+    on_mock(&[emissivity("11 61 33")], |clock, dtpml| {
+        assert_eq!(clock.run(dtpml.read_emissivity()), Ok(percent(97)));
+    });
+}
+
+#[test]
+fn stores_the_emissivity_rests_and_reads_it_back() {
+    on_mock(&[store_95(), emissivity("00 5F 00")], |clock, dtpml| {
+        assert_eq!(clock.run(dtpml.store_emissivity(percent(95))), Ok(()));
+    });
+    on_mock(&[store_95(), emissivity("00 61 00")], |clock, dtpml| {
+        let stored = clock.run(dtpml.store_emissivity(percent(95)));
+        assert_eq!(stored, Err(SpiError::NotStored(percent(97))));
+    });
+}
+
+#[test]
+fn switches_the_laser_on() {
+    on_mock(&[command("A4 22 22", "00 00 00", 10)], |clock, dtpml| {
+        assert_eq!(clock.run(dtpml.switch_laser_on()), Ok(()));
+    });
+}
+
+#[test]
+fn a_sensor_is_present_if_its_emissivity_is_valid() {
+    for (miso, expected) in [
+        ("00 09 00", Err(SpiError::NotPresent(9))),
+        ("00 0A 00", Ok(())),
+        ("00 64 00", Ok(())),
+        ("00 65 00", Err(SpiError::NotPresent(101))),
+    ] {
+        on_mock(&[emissivity(miso)], |clock, dtpml| {
+            assert_eq!(clock.run(dtpml.check_presence()), expected);
+        });
+    }
+}
+
+#[test]
+fn what_an_unplugged_sensor_would_read_counts_only_after_a_presence_check() {
+    for (miso, value) in [("00 00 00", 0), ("FF FF FF", -10)] {
+        let present = || emissivity("00 61 00");
+        on_mock(
+            &[object(miso), sensor("00 FA 00"), present()],
+            |clock, dtpml| {
+                assert_eq!(clock.run(dtpml.read_temperatures()), Ok(both(value, 2_500)));
+            },
+        );
+        on_mock(
+            &[object("00 FA 00"), sensor(miso), present()],
+            |clock, dtpml| {
+                assert_eq!(clock.run(dtpml.read_temperatures()), Ok(both(2_500, value)));
+            },
+        );
+        on_mock(&[object(miso), present()], |clock, dtpml| {
+            assert_eq!(clock.run(dtpml.read_object_temperature()), Ok(centi(value)));
+        });
+    }
+}

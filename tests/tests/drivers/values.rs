@@ -1,0 +1,112 @@
+//! What can be built, and how values and errors read.
+
+use cdaq1812::{Address, BaudRate, Channel, Format, Reading};
+use dtpml::{Emissivity, SensorId, SpiError};
+use rgb_ctrl::{
+    Alarms, BathTemperature, Counts, Limit, Mode, Nak, Normality, Orp, Quantity, SpecificGravity,
+};
+use thermoblock::{I2cAddress, I2cError, Setting};
+
+#[test]
+fn only_what_the_device_takes_can_be_built() {
+    for n in 0..=u8::MAX {
+        let within = |last| (1..=last).contains(&n).then_some(n);
+        assert_eq!(SensorId::new(n).map(SensorId::get), within(200));
+        assert_eq!(I2cAddress::new(n).map(I2cAddress::get), within(127));
+        assert_eq!(Address::new(n).map(Address::get), within(247));
+        assert_eq!(Channel::new(n).map(Channel::get), within(8));
+    }
+    let rates = (0..=250_000)
+        .filter_map(BaudRate::new)
+        .map(BaudRate::bits_per_second);
+    assert!(rates.eq([4_800, 9_600, 19_200, 38_400, 57_600, 115_200]));
+}
+
+#[test]
+fn the_constants_are_the_manuals() {
+    assert_eq!((dtpml::BAUD_RATE, dtpml::POWER_UP_MS), (19_200, 200));
+    assert_eq!(
+        (dtpml::SPI_MIN_INTERVAL_MS, dtpml::RS485_MIN_INTERVAL_MS),
+        (20, 50)
+    );
+    assert_eq!(dtpml::SPI_MODE, embedded_hal::spi::MODE_3);
+    assert_eq!(
+        (thermoblock::BAUD_RATE, thermoblock::POWER_UP_MS),
+        (19_200, 200)
+    );
+    assert_eq!(thermoblock::MIN_INTERVAL_MS, 100);
+    assert_eq!((cdaq1812::BAUD_RATE, rgb_ctrl::BAUD_RATE), (9_600, 9_600));
+}
+
+#[test]
+fn a_shift_is_wanted_minus_reading_plus_the_old_shift() {
+    let shift = |old, reading, wanted| {
+        let [old, reading, wanted] = [old, reading, wanted].map(Orp::from_millivolts);
+        old.recalibrated(reading, wanted).map(Orp::millivolts)
+    };
+    assert_eq!(shift(5, 580, 560), Ok(-15));
+    assert_eq!(shift(0, 0, i16::MAX), Ok(i16::MAX));
+    assert_eq!(shift(-1, 0, -i16::MAX), Ok(i16::MIN));
+    // Only the result has to fit, not the difference on the way to it.
+    assert_eq!(shift(i16::MIN, -30_000, 30_000), Ok(27_232));
+
+    let overflow = Err(rgb_ctrl::ProtocolError::ShiftOverflow);
+    assert_eq!(shift(1, 0, i16::MAX), overflow);
+    assert_eq!(shift(-1, 0, i16::MIN), overflow);
+    assert_eq!(shift(i16::MAX, i16::MIN, i16::MAX), overflow);
+}
+
+#[test]
+fn values_display_with_their_sign_and_unit() {
+    let cases: [(&dyn ToString, _); 14] = [
+        (&Reading::from_millivolts(4_013), "4.013 V"),
+        (&Reading::from_millivolts(-5), "-0.005 V"),
+        (&Channel::Ai8, "AI 8"),
+        (&BaudRate::B115200, "115200"),
+        (&I2cAddress::FACTORY, "0x3A"),
+        (&Counts::from_counts(i16::MIN), "-32768"),
+        (&Orp::from_millivolts(580), "580 mV"),
+        (&Normality::from_centi_normal(70), "0.70 N"),
+        (&Normality::from_centi_normal(-5), "-0.05 N"),
+        (&SpecificGravity::from_thousandths(1_008), "1.008"),
+        (&BathTemperature::from_deci_celsius(-1), "-0.1 °C"),
+        (&Mode::from_bits_retain(0x8A), "ACID_PUMP | AUTO | 0x80"),
+        (&Alarms::from_bits_retain(0x1800), "FLOW | 0x1000"),
+        (&Alarms::empty(), "none"),
+    ];
+    for (value, text) in cases {
+        assert_eq!(value.to_string(), text);
+    }
+    assert_eq!(Reading::from_millivolts(2_500).volts_f32(), 2.5);
+}
+
+#[test]
+fn errors_name_their_cause() {
+    let not_stored = I2cError::NotStored {
+        previous: Some(Setting::Emissivity(Emissivity::FACTORY)),
+        cause: Some("no ACK"),
+    };
+    let wrong_format = cdaq1812::ProtocolError::WrongFormat {
+        expected: Format::Hex,
+    };
+    let cases: [(&dyn std::error::Error, _); 9] = [
+        (&SpiError::<()>::NotPresent(0xFF), "no sensor is answering"),
+        (&I2cError::<()>::Damaged, "packet error code"),
+        (&I2cError::<()>::SensorFlag, "error flag"),
+        (
+            &not_stored,
+            "it held emissivity 0.97; I2C bus error: \"no ACK\"",
+        ),
+        (&dtpml::ProtocolError::InvalidEmissivity(101), "101 %"),
+        (&wrong_format, "not sending the HEX format"),
+        (&Nak::UNKNOWN_COMMAND, "NAK 3 (unknown command)"),
+        (
+            &rgb_ctrl::ProtocolError::OutOfOrder(Limit::Hcl),
+            "HCl limits are out of order",
+        ),
+        (&rgb_ctrl::ProtocolError::NotManual, "only in manual mode"),
+    ];
+    for (error, words) in cases {
+        assert!(error.to_string().contains(words), "{error}");
+    }
+}
