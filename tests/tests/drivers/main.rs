@@ -9,4 +9,6 @@ mod cancellation;
 mod conversions;
 mod frames;
 mod mock_port;
+mod tasks;
 mod values;
+mod without_io;

@@ -5,6 +5,7 @@ mod cdaq1812;
 mod cdaq1812_bytes;
 mod rgb;
 mod rgb_bytes;
+mod rgb_pumps;
 mod rig;
 mod rs485_bytes;
 mod shared_bus;

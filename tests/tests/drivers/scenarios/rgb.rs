@@ -1,37 +1,31 @@
-//! The RGB controller on its model, and above all the rules that keep its pumps in check.
+//! The RGB controller on its model: its settings, and the rules for its limits.
 
 use fieldwire_sim::devices::{self, RgbRevision};
 use fieldwire_sim::{Clock, Handle, Rule, serial};
 use rgb_ctrl::{
-    BathTemperature, Counts, Error, Limit, Limits, Mode, ModeSwitch, Nak, Normality, Orp,
-    ProtocolError, Pump, Quantity, Revision, Setting, SpecificGravity,
+    BathTemperature, Counts, Error, Limit, Limits, ModeSwitch, Nak, Normality, Orp, ProtocolError,
+    Quantity, Revision, Setting, SpecificGravity,
 };
 
 use super::rig::{SimLine, config, sim_line, take_requests};
 use super::shell::{RgbController, Run};
 
 const REVISIONS: [Revision; 2] = [Revision::August2021, Revision::December2021];
-const PUMPS: [(Pump, u8); 3] = [
-    (Pump::Oxidiser, 0x01),
-    (Pump::Acid, 0x02),
-    (Pump::Water, 0x04),
-];
-const AUTO: u8 = 0x08;
 
 /// The model's limits at first, in the order of the wire.
 const LIMITS: [i16; 14] = [
     500, 420, 350, 570, 540, 510, 90, 70, 50, 1420, 1400, 1390, 550, 450,
 ];
 
-struct Bench {
-    clock: Clock,
+pub(super) struct Bench {
+    pub(super) clock: Clock,
     wire: serial::Line,
-    model: Handle<devices::RgbController>,
-    rgb: RgbController<SimLine>,
+    pub(super) model: Handle<devices::RgbController>,
+    pub(super) rgb: RgbController<SimLine>,
 }
 
 impl Bench {
-    fn new(revision: Revision) -> Self {
+    pub(super) fn new(revision: Revision) -> Self {
         let clock = Clock::new();
         let wire = serial::Line::rs485(&clock, 9_600);
         let model = wire.attach(devices::RgbController::new(match revision {
@@ -52,16 +46,12 @@ impl Bench {
     }
 
     /// The codes of the commands that were sent since the last call.
-    fn take_commands(&self) -> Vec<u8> {
+    pub(super) fn take_commands(&self) -> Vec<u8> {
         take_requests(&self.wire)
             .iter()
             .map(|frame| frame[3])
             .collect()
     }
-}
-
-fn with_bit(byte: u8, bit: u8, on: bool) -> u8 {
-    if on { byte | bit } else { byte & !bit }
 }
 
 #[test]
@@ -142,21 +132,6 @@ fn a_write_that_is_acknowledged_and_ignored_is_not_confirmed() {
 }
 
 #[test]
-fn pumps_count_towards_a_confirmation_in_manual_mode_only() {
-    let Bench {
-        clock,
-        model,
-        mut rgb,
-        ..
-    } = Bench::new(Revision::December2021);
-    model.with(|m| m.mode = AUTO | 0x02);
-    assert_eq!(clock.run(rgb.confirm(&Setting::Mode(Mode::AUTO))), Ok(()));
-    model.with(|m| m.mode = 0x02);
-    let all_off = clock.run(rgb.confirm(&Setting::Mode(Mode::empty())));
-    assert_eq!(all_off, Err(ProtocolError::NotApplied.into()));
-}
-
-#[test]
 fn limits_out_of_order_are_refused_before_anything_is_sent() {
     // Each limit in turn is one beyond its neighbour.
     let groups = [
@@ -228,87 +203,6 @@ fn when_a_layout_gets_no_answer_the_other_is_not_tried() {
         .run(bench.rgb.write_limits(&limits, Revision::December2021));
     assert_eq!(written, Err(Error::Timeout));
     assert!(take_requests(&bench.wire).iter().map(Vec::len).eq([36; 3]));
-}
-
-#[test]
-fn switching_a_pump_leaves_every_other_bit_as_the_controller_has_it() {
-    let Bench {
-        clock,
-        model,
-        mut rgb,
-        ..
-    } = Bench::new(Revision::December2021);
-    for before in [0x00, 0xF7, 0xA5, 0x52] {
-        for (pump, bit) in PUMPS {
-            for on in [true, false] {
-                model.with(|m| m.mode = before);
-                let written = clock.run(rgb.switch_pump(pump, on)).unwrap();
-                assert_eq!(
-                    [written.bits(), model.with(|m| m.mode)],
-                    [with_bit(before, bit, on); 2]
-                );
-            }
-        }
-    }
-}
-
-#[test]
-fn switching_a_mode_bit_leaves_every_other_as_the_controller_has_it() {
-    let Bench {
-        clock,
-        model,
-        mut rgb,
-        ..
-    } = Bench::new(Revision::December2021);
-    for before in [0x00, 0xFF, 0xA5, 0x5A] {
-        for (switch, bit) in [
-            (ModeSwitch::Auto, AUTO),
-            (ModeSwitch::PcControl, 0x10),
-            (ModeSwitch::OnOffControl, 0x20),
-            (ModeSwitch::RgbControl, 0x40),
-        ] {
-            for on in [true, false] {
-                model.with(|m| m.mode = before);
-                let written = clock.run(rgb.switch_mode(switch, on)).unwrap();
-                assert_eq!(
-                    [written.bits(), model.with(|m| m.mode)],
-                    [with_bit(before, bit, on); 2]
-                );
-            }
-        }
-    }
-}
-
-#[test]
-fn no_pump_is_switched_in_auto_mode() {
-    let mut bench = Bench::new(Revision::December2021);
-    for (pump, _) in PUMPS {
-        for on in [true, false] {
-            let switched = bench.clock.run(bench.rgb.switch_pump(pump, on));
-            assert_eq!(switched, Err(ProtocolError::NotManual.into()));
-            assert_eq!(bench.take_commands(), [1]);
-        }
-    }
-}
-
-#[test]
-fn nothing_is_switched_if_the_mode_cannot_be_read() {
-    let mut bench = Bench::new(Revision::December2021);
-    bench.model.with(|m| m.mode = 0x00);
-    let refused = Err(ProtocolError::Nak(Nak::UNKNOWN_COMMAND).into());
-    bench.model.with(|m| m.nak_next(3));
-    assert_eq!(
-        bench.clock.run(bench.rgb.switch_pump(Pump::Acid, true)),
-        refused
-    );
-    bench.model.with(|m| m.nak_next(3));
-    assert_eq!(
-        bench
-            .clock
-            .run(bench.rgb.switch_mode(ModeSwitch::Auto, true)),
-        refused
-    );
-    assert_eq!(bench.take_commands(), [1, 1]);
 }
 
 #[test]
