@@ -1,4 +1,31 @@
-//! Tests that cross crates.
+//! What the tests that cross crates have in common. It uses only the crates' public interfaces.
+
+pub mod bench;
+pub mod dialogue;
+pub mod frames;
+pub mod host;
+
+use std::time::Duration;
+
+/// So many milliseconds.
+pub const fn ms(ms: u64) -> Duration {
+    Duration::from_millis(ms)
+}
+
+/// So many microseconds.
+pub const fn us(us: u64) -> Duration {
+    Duration::from_micros(us)
+}
+
+/// The time of one 8N1 character.
+pub fn character(baud_rate: u32) -> Duration {
+    Duration::from_secs(10) / baud_rate
+}
+
+/// The silence before a request: 3.5 characters of 11 bits, and at least 1,750 µs.
+pub fn silence(baud_rate: u32) -> Duration {
+    (ms(38_500) / baud_rate).max(us(1_750))
+}
 
 /// Runs the examples of the guide to the simulators.
 #[cfg(doctest)]

@@ -1,0 +1,18 @@
+//! The faults that real lines and HALs have, on every front end and protocol, in virtual time.
+//!
+//! A call returns the right value or an error that names the cause, within its deadline, and the
+//! next call works.
+
+mod adapters;
+mod cancel;
+mod damage;
+mod deadline;
+mod driver_enable;
+mod echo;
+mod hal;
+mod noise;
+mod retries;
+mod rgb;
+mod schedule;
+mod sharing;
+mod silence;
