@@ -26,7 +26,7 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
     }
 
     /// Talks to address 0, which **every** sensor obeys: connect one alone. This reaches a sensor
-    /// whose address is forgotten or erased.
+    /// whose address is forgotten or erased. I2C reserves that address, and some HALs refuse it.
     pub const fn new_for_every_sensor(i2c: I, delay: D) -> Self {
         Self {
             i2c,

@@ -9,6 +9,7 @@ mod cancellation;
 mod conversions;
 mod frames;
 mod mock_port;
+mod plant;
 mod tasks;
 mod values;
 mod without_io;

@@ -10,9 +10,10 @@ use embassy_futures::join::join3;
 use embassy_sync::{blocking_mutex::raw::NoopRawMutex, mutex::Mutex};
 use embedded_hal_async::delay::DelayNs;
 use fieldwire_serial::Error;
-use fieldwire_sim::devices::{self, Thermometer485};
-use fieldwire_sim::{Clock, serial};
+use fieldwire_sim::Clock;
 use thermoblock::asynch::ThermoBlockRs485;
+
+use crate::plant::plant;
 
 /// Takes ten readings. A timeout is `None`, and any other error fails the test.
 async fn task<E: std::fmt::Debug, P: std::fmt::Debug>(
@@ -35,22 +36,11 @@ async fn task<E: std::fmt::Debug, P: std::fmt::Debug>(
 fn each_task_gets_its_own_readings_whichever_device_is_silent() {
     for silent in [None, Some(0), Some(1), Some(2)] {
         let clock = Clock::new();
-        let wire = serial::Line::rs485(&clock, 19_200);
-        let dtpml = wire.attach(Thermometer485::dtpml(1).measuring(36.5, 25.0));
-        let block = wire.attach(Thermometer485::thermoblock(2).measuring(-20.05, 4.5));
-        let adc = wire.attach(
-            devices::Cdaq1812::new(3)
-                .at_baud_rate(19_200)
-                .measuring([5.0; 8]),
-        );
+        let (wire, silence) = plant(&clock);
+        silence(silent);
         let mut expected = [3_650, -2_005, 5_000].map(|value| vec![Some(value); 10]);
         if let Some(index) = silent {
             expected[index].fill(None);
-            match index {
-                0 => dtpml.unplug(),
-                1 => block.unplug(),
-                _ => adc.unplug(),
-            }
         }
         clock.advance(Duration::from_millis(200));
 

@@ -130,7 +130,7 @@ impl Cdaq1812 {
                 request.answer(&[address, self.stored.baud_code, enabled], out);
             }
             (4, MANUFACTURER, 9) => request.answer(&[1, 1, 1, 1, 1, 1, 1, 1, self.bcd.into()], out),
-            (4, FIRST_CHANNEL..ALL_READ, 1 | 3) if (register - FIRST_CHANNEL) % 3 == 0 => {
+            (4, FIRST_CHANNEL..ALL_READ, 1 | 3) if (register - FIRST_CHANNEL).is_multiple_of(3) => {
                 let index = usize::from(register - FIRST_CHANNEL) / 3;
                 request.answer(&self.channel(index)[..count], out);
             }

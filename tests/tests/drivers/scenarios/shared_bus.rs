@@ -10,6 +10,7 @@ use fieldwire_sim::{Clock, serial};
 
 use super::rig::{POWER_UP, both, config, id, sim_line};
 use super::shell::{Cdaq1812, DtpmlRs485, Run, ThermoBlockRs485, Thermometer};
+use crate::plant::plant;
 
 const ADC: Address = Address::new(3).unwrap();
 
@@ -29,25 +30,7 @@ where
 fn a_silent_device_costs_the_others_no_reading() {
     for silent in 0..3 {
         let clock = Clock::new();
-        let wire = serial::Line::rs485(&clock, 19_200);
-        let dtpml = wire.attach(Thermometer485::dtpml(1).measuring(36.5, 25.0));
-        let block = wire.attach(Thermometer485::thermoblock(2).measuring(-20.05, 4.5));
-        let adc = wire.attach(
-            devices::Cdaq1812::new(3)
-                .at_baud_rate(19_200)
-                .measuring([5.0; 8]),
-        );
-        let connect = |plugged| match (silent, plugged) {
-            (0, false) => dtpml.unplug(),
-            (1, false) => block.unplug(),
-            (_, false) => adc.unplug(),
-            (_, true) => {
-                dtpml.plug_in();
-                block.plug_in();
-                adc.plug_in();
-            }
-        };
-
+        let (wire, silence) = plant(&clock);
         let line = RefCell::new(sim_line(&clock, &wire, config(19_200)));
         let mut dtpml = DtpmlRs485::new(&line, id(1));
         let mut block = ThermoBlockRs485::new(&line, id(2));
@@ -80,12 +63,12 @@ fn a_silent_device_costs_the_others_no_reading() {
 
         // Each span holds five rounds: those at 200 to 1,000 ms, and so on.
         assert_eq!(readings_until(1_199), [5, 5, 5]);
-        connect(false);
+        silence(Some(silent));
         assert_eq!(
             readings_until(2_199),
             [0, 1, 2].map(|n| if n == silent { 0 } else { 5 })
         );
-        connect(true);
+        silence(None);
         assert_eq!(readings_until(3_199), [5, 5, 5]);
     }
 }

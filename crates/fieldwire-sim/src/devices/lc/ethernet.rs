@@ -119,6 +119,10 @@ impl Device for LcEthernet {
 }
 
 impl CanDevice for LcEthernet {
+    #[expect(
+        clippy::misnamed_getters,
+        reason = "the field of this name waits for a power cycle"
+    )]
     fn bit_rate(&self) -> u32 {
         self.active_bit_rate
     }
