@@ -49,7 +49,8 @@ impl Converter {
 
     /// Has the converter write up to 63 bytes to its serial side, in mode 2 or 3.
     ///
-    /// The last frame starts the output, so a call that fails before it writes nothing.
+    /// The last frame starts the output, so a call that fails before it writes nothing. If the
+    /// converter misses one of the others, it writes what an earlier payload left in that place.
     pub fn write<C: blocking::Can>(
         &self,
         can: &mut C,

@@ -1,7 +1,5 @@
 //! The readings of an LC-I04 with an SSI sensor and of an LC-I04E with an encoder.
 
-use core::num::NonZeroU64;
-
 use crate::{Cause, Dropped};
 
 /// The number of bits in an SSI sensor's value: 1 to 24.
@@ -72,25 +70,45 @@ impl EncoderReading {
     /// Revolutions per minute, rounded to the nearest, or `None` if an argument is 0.
     ///
     /// `rate_hz` is the converter's reports per second: 100 from the factory.
-    pub fn rpm(self, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
+    pub const fn rpm(self, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
         self.speed(1, pulses_per_revolution, rate_hz)
     }
 
     /// As [`rpm`](Self::rpm), in thousandths.
-    pub fn millirpm(self, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
+    pub const fn millirpm(self, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
         self.speed(1000, pulses_per_revolution, rate_hz)
     }
 
-    #[expect(
-        clippy::arithmetic_side_effects,
-        reason = "2^15 counts × 2^16 Hz × 15 × 1000 is below 2^45"
-    )]
-    fn speed(self, scale: u64, pulses_per_revolution: u32, rate_hz: u16) -> Option<i64> {
-        let pulses = NonZeroU64::new(pulses_per_revolution.into())?;
-        let rate = NonZeroU64::new(rate_hz.into())?;
+    const fn speed(self, scale: u32, pulses: u32, rate_hz: u16) -> Option<i64> {
+        if pulses == 0 || rate_hz == 0 {
+            return None;
+        }
+        // Nothing wraps: 2^15 counts × 2^16 Hz fit 32 bits, and the whole product 45.
+        let per_second = (self.change.unsigned_abs() as u32).wrapping_mul(rate_hz as u32);
         // 60 seconds a minute over 4 counts a pulse.
-        let per_minute = u64::from(self.change.unsigned_abs()) * rate.get() * 15 * scale;
-        let magnitude = ((per_minute + pulses.get() / 2) / pulses) as i64;
-        Some(magnitude * i64::from(self.change.signum()))
+        let per_minute = (per_second as u64).wrapping_mul(scale.wrapping_mul(15) as u64);
+        let speed = divide(per_minute.wrapping_add(pulses as u64 >> 1), pulses) as i64;
+        Some(if self.change < 0 {
+            speed.wrapping_neg()
+        } else {
+            speed
+        })
     }
+}
+
+/// Long division, bit by bit. `/` would link a far larger routine on a 32-bit microcontroller.
+const fn divide(dividend: u64, divisor: u32) -> u64 {
+    // The dividend leaves `bits` at the top as the quotient enters at the bottom.
+    let (mut bits, mut remainder) = (dividend, 0_u64);
+    let mut steps = u64::BITS;
+    while let Some(fewer) = steps.checked_sub(1) {
+        remainder = remainder << 1 | bits >> 63;
+        bits <<= 1;
+        if let Some(less) = remainder.checked_sub(divisor as u64) {
+            remainder = less;
+            bits |= 1;
+        }
+        steps = fewer;
+    }
+    bits
 }

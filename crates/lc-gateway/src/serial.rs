@@ -18,18 +18,18 @@ use crate::{Error, Frame};
 /// both ways or the program does other work between calls.
 #[derive(Debug)]
 pub struct SerialCan<P> {
-    port: P,
     incoming: Incoming,
     outgoing: Outgoing,
+    port: P,
 }
 
 impl<P> SerialCan<P> {
     /// Takes a port that is set to the converter's baud rate, 8N1.
     pub const fn new(port: P) -> Self {
         Self {
-            port,
             incoming: Incoming::new(),
             outgoing: Outgoing::new(),
+            port,
         }
     }
 
@@ -75,7 +75,8 @@ impl<P: Read + ReadReady> SerialCan<P> {
 
     /// Waits for the next frame until `delay` has counted `timeout_us`, in steps of 50 µs.
     ///
-    /// A frame that is half there at the deadline is kept for the next call.
+    /// A frame that is half there at the deadline is kept for the next call. Above 115,200 baud a
+    /// step is longer than a byte, so the port needs a FIFO.
     pub fn receive_within(
         &mut self,
         delay: &mut impl DelayNs,
@@ -92,7 +93,8 @@ impl<P: Write> SerialCan<P> {
     /// Refuses what [`mode1::encode`] refuses, and identifier 0x614, which would change the
     /// converter's settings: use [`store_settings`](Self::store_settings) for that.
     ///
-    /// If the port fails in mid-frame, the next call that writes finishes that frame first.
+    /// If the port fails in mid-frame, the next call that writes finishes that frame first, since
+    /// a converter may put a broken one on the bus. So trying a frame again can send it twice.
     pub fn transmit(&mut self, frame: &impl embedded_can::Frame) -> Result<(), Error<P::Error>> {
         self.write(stream::bus_text(frame)?)
     }
@@ -108,7 +110,9 @@ impl<P: Write> SerialCan<P> {
     /// They are not acknowledged, and apply after a power cycle. Once the converter has left mode 1,
     /// only its CAN side takes settings.
     pub fn store_settings(&mut self, settings: &Settings<'_>) -> Result<(), Error<P::Error>> {
-        for frame in stream::setting_frames(settings)? {
+        let frames = settings.frames();
+        frames.check_serial_side()?;
+        for frame in frames {
             self.write(mode1::encode(&frame)?)?;
         }
         self.flush()
@@ -148,7 +152,8 @@ impl<P: Read + ReadReady + Write> embedded_can::nb::Can for SerialCan<P> {
     type Error = Error<P::Error>;
 
     /// Never displaces a frame. Few ports can say whether a write would wait, so this one does wait
-    /// if the port has no room for the frame's 10 to 26 bytes.
+    /// if the port has no room for the frame's 10 to 26 bytes. [`NbSerialCan`](crate::NbSerialCan)
+    /// does not.
     fn transmit(&mut self, frame: &Frame) -> nb::Result<Option<Frame>, Self::Error> {
         self.transmit(frame)?;
         Ok(None)

@@ -1,11 +1,10 @@
-//! What the blocking and async mode 1 drivers remember between calls. No I/O.
+//! What the mode 1 drivers remember between calls. No I/O.
 
 use embedded_io::ErrorKind;
 
 use crate::frame::not_settings_id;
 use crate::protocol::Encoded;
 use crate::protocol::mode1::{self, Decoder};
-use crate::settings::{Model, SettingFrames, Settings};
 use crate::{Dropped, Error, Frame, Invalid};
 
 /// Bytes that were read and not yet decoded.
@@ -107,8 +106,13 @@ impl Outgoing {
     /// Takes the outcome of writing [`unwritten`](Self::unwritten).
     pub(crate) fn on_write<E>(&mut self, outcome: Result<usize, E>) -> Result<(), Error<E>> {
         let len = outcome.map_err(Error::Port)?;
-        self.written = self.written.saturating_add(len.min(mode1::MAX_LEN) as u8);
+        self.advance(len);
         self.stalls.count(len)
+    }
+
+    /// Notes that the port has taken `len` more bytes.
+    pub(crate) fn advance(&mut self, len: usize) {
+        self.written = self.written.saturating_add(len.min(mode1::MAX_LEN) as u8);
     }
 }
 
@@ -117,14 +121,6 @@ pub(crate) fn bus_text(frame: &impl embedded_can::Frame) -> Result<Encoded, Inva
     let text = mode1::encode(frame)?;
     not_settings_id(frame.id())?;
     Ok(text)
-}
-
-/// The frames of settings for a model that has a serial side.
-pub(crate) fn setting_frames<'a>(settings: &Settings<'a>) -> Result<SettingFrames<'a>, Invalid> {
-    match settings.model() {
-        Model::I02 | Model::I03 | Model::I04 => Ok(settings.frames()),
-        model => Err(Invalid::Unsupported(model)),
-    }
 }
 
 /// Transfers of zero bytes in a row. A few are a hiccup; more are a closed port.

@@ -102,7 +102,9 @@ impl<P: Write> SerialCan<P> {
     ///
     /// A dropped call leaves the settings stored in part. Store them again before the power cycle.
     pub async fn store_settings(&mut self, settings: &Settings<'_>) -> Result<(), Error<P::Error>> {
-        for frame in stream::setting_frames(settings)? {
+        let frames = settings.frames();
+        frames.check_serial_side()?;
+        for frame in frames {
             self.write(mode1::encode(&frame)?).await?;
         }
         self.flush().await

@@ -8,16 +8,13 @@ use crate::{Cause, Dropped, Id, Invalid};
 ///
 /// # What it cannot notice
 ///
-/// The frames have no counter, so only their identifiers tell the order. Any missing, repeated or
-/// swapped frame is reported, except:
+/// The frames have no counter, so only their identifiers tell the order. One lost frame, one
+/// repeated frame or two neighbours swapped is reported, and never mixes two records. Not noticed are:
 ///
-/// - the loss or repetition of whole records, which is every loss if a record has one frame;
-/// - the loss of exactly a record's worth of frames in a row, or a multiple, from the middle of one
-///   record to the middle of another. Their halves then arrive as one record. Call
-///   [`reset`](Self::reset) after a receive error or a long silence to rule that out.
-///
-/// A converter whose frames are swapped in every record looks like the second case after the first
-/// error.
+/// - whole records that are lost, repeated or swapped, which is every fault if a record has one frame;
+/// - several faults that leave the identifiers in order, such as the loss of the end of one record
+///   and the start of the next. Their other halves then arrive as one record. Call
+///   [`reset`](Self::reset) after a receive error or a long silence to make that unlikely.
 #[derive(Clone, Debug)]
 pub struct Collector {
     values: [Field; MAX_VALUES],
@@ -49,7 +46,9 @@ impl Collector {
 
     /// Takes any frame from the bus, and returns the record that it completes.
     ///
-    /// Other nodes' frames are ignored. After an error, collection resumes with the next record.
+    /// Other nodes' frames are ignored. After an error, frames are dropped and reported until
+    /// another record starts. A record that starts before the last one has ended is dropped too:
+    /// it may have overtaken that end, as its lower identifier lets it.
     pub fn push(
         &mut self,
         frame: &impl embedded_can::Frame,
@@ -64,7 +63,7 @@ impl Collector {
         if data.len() != usize::from(expected) {
             return Err(Dropped::new(Cause::Length, all));
         }
-        if offset != held && offset != 0 {
+        if offset != held {
             return Err(Dropped::new(Cause::Sequence, all));
         }
 
@@ -77,10 +76,6 @@ impl Collector {
             return Ok(Some(Record::new(&self.values, bytes, self.order)));
         }
         self.filled = end;
-        if offset != held {
-            // This frame starts a good record, but the one before never ended.
-            return Err(Dropped::new(Cause::Sequence, held.into()));
-        }
         Ok(None)
     }
 

@@ -35,8 +35,8 @@ pub struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    /// Refuses what `model` does not support, what would strand it, and settings that contradict
-    /// each other. They are stored in the order of `list`.
+    /// Refuses what `model` does not support, what would strand it, and identifiers that do not
+    /// suit the list's CAN setting or rule. The settings are stored in the order of `list`.
     pub fn new(model: Model, list: &'a [Setting<'a>]) -> Result<Self, Invalid> {
         check::list(model, list)?;
         Ok(Self { model, list })
@@ -50,6 +50,7 @@ impl<'a> Settings<'a> {
     /// The frames on 0x614 that store the settings, for an [`Outbox`](crate::Outbox) or an async HAL.
     pub const fn frames(&self) -> SettingFrames<'a> {
         SettingFrames {
+            model: self.model,
             rest: self.list,
             index: 0,
         }
@@ -68,9 +69,20 @@ impl<'a> Settings<'a> {
 #[derive(Clone, Debug)]
 #[must_use = "nothing is stored until the frames are transmitted"]
 pub struct SettingFrames<'a> {
+    model: Model,
     rest: &'a [Setting<'a>],
     /// The next frame of the first setting in `rest`.
     index: u8,
+}
+
+impl SettingFrames<'_> {
+    /// Refuses a model that has no mode 1 to take the frames through.
+    pub(crate) const fn check_serial_side(&self) -> Result<(), Invalid> {
+        match self.model {
+            Model::I02 | Model::I03 | Model::I04 => Ok(()),
+            model => Err(Invalid::Unsupported(model)),
+        }
+    }
 }
 
 impl Iterator for SettingFrames<'_> {
