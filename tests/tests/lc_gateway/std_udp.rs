@@ -1,0 +1,86 @@
+//! `StdUdpCan` on loopback, with a plain socket in the converter's place.
+
+use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
+use std::time::Duration;
+
+use embedded_can::Frame as _;
+use lc_gateway::settings::UdpSetting;
+use lc_gateway::{Cause, Error, Frame, Invalid, StdUdpCan};
+
+use crate::ethernet::DATAGRAM;
+use crate::frames::{dropped, frame, id};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub(crate) fn loopback() -> UdpSocket {
+    let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
+    socket.set_read_timeout(Some(PATIENCE)).unwrap();
+    socket
+}
+
+/// The driver, its address, and the converter.
+fn open() -> (StdUdpCan, SocketAddr, UdpSocket) {
+    let (host, converter) = (loopback(), loopback());
+    let address = host.local_addr().unwrap();
+    (
+        StdUdpCan::new(host, converter.local_addr().unwrap()),
+        address,
+        converter,
+    )
+}
+
+#[test]
+fn only_what_is_valid_is_sent() {
+    let (mut can, _, converter) = open();
+    let next = || {
+        let mut buffer = [0; 64];
+        let len = converter.recv(&mut buffer).unwrap();
+        buffer[..len].to_vec()
+    };
+    let refusal = can.transmit(&Frame::new_remote(id(1), 0).unwrap());
+    assert!(matches!(refusal, Err(Error::Invalid(Invalid::RemoteFrame))));
+    let refusal = can.store_setting(UdpSetting::LedBlinks(11));
+    assert!(matches!(
+        refusal,
+        Err(Error::Invalid(Invalid::TooManyBlinks))
+    ));
+
+    can.store_setting(UdpSetting::LedBlinks(4)).unwrap();
+    assert_eq!(next(), [0xFC, 0x03, 4]);
+    nb::block!(embedded_can::nb::Can::transmit(
+        &mut can,
+        &frame(0x123, &[0xA1])
+    ))
+    .unwrap();
+    assert_eq!(next(), [0, 0, 0x01, 0x23, 1, 0xA1]);
+}
+
+#[test]
+fn only_the_converters_datagrams_become_frames() {
+    let (mut can, host, converter) = open();
+    assert!(matches!(can.try_receive(), Err(nb::Error::WouldBlock)));
+    for timeout in [
+        Duration::ZERO,
+        Duration::from_nanos(1),
+        Duration::from_millis(1),
+    ] {
+        assert!(matches!(can.receive_within(timeout), Err(Error::Timeout)));
+    }
+    loopback().send_to(DATAGRAM, host).unwrap();
+    assert_eq!(
+        dropped(can.receive_within(PATIENCE)),
+        (Cause::ForeignSender, 17)
+    );
+    for len in [0, 16, 18, 1500] {
+        converter
+            .send_to(&DATAGRAM.repeat(90)[..len], host)
+            .unwrap();
+        assert_eq!(dropped(can.receive_within(PATIENCE)).0, Cause::Length);
+    }
+    converter.send_to(DATAGRAM, host).unwrap();
+    assert_eq!(
+        can.receive_within(PATIENCE).unwrap().1.microseconds(),
+        696_350
+    );
+}
