@@ -14,6 +14,8 @@ pub struct DtpmlRs485<M> {
 
 impl<M: Master> DtpmlRs485<M> {
     /// The sensor with this ID. Nothing is sent.
+    ///
+    /// Make the first call no sooner than [`POWER_UP_MS`](crate::POWER_UP_MS) after power-up.
     pub const fn new(master: M, id: SensorId) -> Self {
         Self { master, id }
     }

@@ -11,6 +11,8 @@ pub struct ThermoBlockUart<M> {
 
 impl<M: Master> ThermoBlockUart<M> {
     /// The sensor on this line. Nothing is sent.
+    ///
+    /// Make the first call no sooner than [`POWER_UP_MS`](crate::POWER_UP_MS) after power-up.
     pub const fn new(master: M) -> Self {
         Self { master }
     }

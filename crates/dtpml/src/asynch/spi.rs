@@ -27,6 +27,8 @@ pub struct DtpmlSpi<S, D> {
 impl<S: SpiDevice, D: DelayNs> DtpmlSpi<S, D> {
     /// Takes a device in [`SPI_MODE`](crate::SPI_MODE), at 0.1 to 1 MHz. Nothing is sent.
     ///
+    /// Make the first call no sooner than [`POWER_UP_MS`](crate::POWER_UP_MS) after power-up.
+    ///
     /// The device must support delays: embedded-hal-bus's `new_no_delay` devices panic on them.
     pub const fn new(spi: S, delay: D) -> Self {
         Self {

@@ -25,6 +25,8 @@ pub struct ThermoBlockI2c<I, D> {
 
 impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
     /// The sensor at this address, on a bus of 50 to 100 kHz. Nothing is sent.
+    ///
+    /// Make the first call no sooner than [`POWER_UP_MS`](crate::POWER_UP_MS) after power-up.
     pub const fn new(i2c: I, delay: D, address: I2cAddress) -> Self {
         Self {
             i2c,
