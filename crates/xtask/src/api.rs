@@ -1,5 +1,7 @@
 //! `cargo xtask api`: a library's public interface changes only together with its listing in `api/`.
 
+mod paths;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
@@ -80,6 +82,10 @@ fn current() -> Result<BTreeMap<String, String>> {
         let features = package.features.keys();
         let features: String = features.map(|name| format!("feature {name}\n")).collect();
         listings.insert(format!("{}.txt", package.name), features + &items);
+    }
+    let modules = paths::public_modules(listings.values());
+    for listing in listings.values_mut() {
+        *listing = paths::shorten(listing, &modules);
     }
     Ok(listings)
 }

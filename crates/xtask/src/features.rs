@@ -1,19 +1,22 @@
-//! `cargo xtask features`: each feature works alone and with all others, and docs.rs will succeed.
+//! `cargo xtask features`: each feature works alone and with all others, nothing needs a newer Rust
+//! than the declared one, and docs.rs will succeed.
 
 use anyhow::Result;
 
 use crate::workspace::{self, Package};
-use crate::{rustdoc, shell};
+use crate::{rust_version, rustdoc, shell};
 
 pub(crate) fn run(_: &[String]) -> Result<()> {
-    for package in workspace::published()? {
+    let packages = workspace::published()?;
+    rust_version::check_dependencies(&packages)?;
+    for package in packages {
         for features in selections(&package) {
             println!("{} [{features}]", package.name);
             shell::run(
                 shell::cargo()
                     .args(["clippy", "--quiet", "--package", &package.name])
                     .args(["--no-default-features", "--features", &features])
-                    .args(["--", "--deny=warnings"]),
+                    .args(["--", "--deny=warnings", "--deny=clippy::incompatible_msrv"]),
             )?;
         }
         if package.library_name().is_some() {

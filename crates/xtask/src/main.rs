@@ -7,6 +7,7 @@ mod footprint;
 mod interop;
 mod package;
 mod python;
+mod rust_version;
 mod rustdoc;
 mod shell;
 mod toolchain;
@@ -46,7 +47,7 @@ const TASKS: &[Task] = &[
     Task {
         name: "features",
         arguments: "",
-        about: "check each feature alone and all together, and the docs as docs.rs builds them",
+        about: "check each feature alone and all together, the rust-version, and the docs as docs.rs builds them",
         run: features::run,
     },
     Task {

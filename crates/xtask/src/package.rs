@@ -16,6 +16,9 @@ use crate::toolchain::{CORTEX_M0, Toolchain};
 use crate::{shell, workspace};
 use consumer::{Consumer, Source};
 
+/// The checkout's own, so that projects outside it reuse its builds of `core` and other crates.
+const PROFILE: &str = "[profile.dev]\ndebug = \"line-tables-only\"\n";
+
 pub(crate) fn run(_: &[String]) -> Result<()> {
     let toolchain = Toolchain::find(CORTEX_M0)?;
     let packages = workspace::published()?;
@@ -80,7 +83,6 @@ fn outside_cargo(project: &Path) -> Result<Command> {
     let mut command = shell::cargo();
     command
         .current_dir(project)
-        .env("CARGO_TARGET_DIR", workspace::target_dir())
-        .env("CARGO_PROFILE_DEV_DEBUG", "line-tables-only");
+        .env("CARGO_TARGET_DIR", workspace::target_dir());
     Ok(command)
 }

@@ -74,12 +74,16 @@ fn library(metadata: &Value) -> Option<&Value> {
     targets.find(|target| target["kind"][0] == "lib")
 }
 
+/// The packages that `cargo metadata` lists with `option`.
+pub(crate) fn metadata(option: &str) -> Result<Vec<Value>> {
+    let json = shell::output(shell::cargo().args(["metadata", "--format-version=1", option]))?;
+    let mut metadata: Value = serde_json::from_str(&json)?;
+    Ok(serde_json::from_value(metadata["packages"].take())?)
+}
+
 /// The members of the workspace that go to crates.io.
 pub(crate) fn published() -> Result<Vec<Package>> {
-    let json = shell::output(shell::cargo().args(["metadata", "--no-deps", "--format-version=1"]))?;
-    let metadata: Value = serde_json::from_str(&json)?;
-    let members = metadata["packages"].as_array().context("no packages")?;
-    members
+    metadata("--no-deps")?
         .iter()
         .filter(|member| member["publish"].is_null())
         .map(Package::parse)

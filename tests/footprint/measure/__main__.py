@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import guard, profile, targets
+from . import guard, profile, report, targets
 from .emulator import JobError
 from .figures import Figures, checked_run
 from .image import Image
@@ -36,15 +36,6 @@ def _selected(names: list[str]) -> list[Job]:
     return [job for job in JOBS.values() if not names or job.name in wanted]
 
 
-def _print_table(measured: dict[str, Figures], compiler: str) -> None:
-    print(f"Cortex-M0, Rust {compiler}, over an empty image\n")
-    print(f"{'job':28}{'flash':>6}{'instructions':>14}{'stack':>7}{'waiting':>9}  links")
-    for name, each in measured.items():
-        row = f"{name:28}{each.flash:6}{each.instructions:14}{each.stack:7}{each.waiting or '':9}"
-        print(f"{row}  {', '.join(each.unwanted)}".rstrip())
-    print()
-
-
 def main() -> int:
     """Returns the exit status."""
     arguments = _arguments()
@@ -64,18 +55,14 @@ def main() -> int:
     whole = {name: Figures.of(*run) for name, run in runs.items()}
     empty = whole.pop("empty")
     measured = {name: figures.over(empty) for name, figures in whole.items()}
-    _print_table(measured, arguments.compiler)
-
+    judge = targets.Judge(measured)
+    verdicts = [*judge.sizes(), *judge.promises()]
     if arguments.bless:
         guard.bless(measured, arguments.compiler)
-    judge = targets.Judge(measured)
-    verdicts = list(judge.promises())
+        report.write_page(measured, verdicts, arguments.compiler)
     if arguments.guard or arguments.bless:
-        verdicts += guard.compare(measured, arguments.compiler)
-    else:
-        verdicts = [*judge.sizes(), *verdicts]
-    for met, text in verdicts:
-        print(f"{'met' if met else 'MISSED':7}{text}")
+        verdicts = [*judge.promises(), *guard.compare(measured, arguments.compiler)]
+    report.show(measured, verdicts, arguments.compiler)
 
     if arguments.profile:
         for name in arguments.jobs:

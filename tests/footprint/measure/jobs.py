@@ -1,6 +1,7 @@
 """Each job: its binary, the device that it meets, and the right answer."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from .emulator import Exchange
 
@@ -27,6 +28,12 @@ class Job:
     def binary(self) -> str:
         """The name that cargo knows it by."""
         return self.source or self.name
+
+    @property
+    def about(self) -> str:
+        """The first line of its source."""
+        source = Path(__file__).parent.parent / "src" / "bin" / f"{self.binary}.rs"
+        return source.read_text().splitlines()[0].removeprefix("//! ").removesuffix(".")
 
     @property
     def ours(self) -> bool:
@@ -92,7 +99,7 @@ def _every_method(driver: str) -> Job:
 
 
 def _decoder(name: str, frames: list[tuple[int, bytes]]) -> Job:
-    """An LC converter that sends `frames` in mode 1. Each is answered as its identifier and data."""
+    """A converter that sends `frames` in mode 1. The answers are their identifiers and data."""
     text = "".join(f"${can_id:07X}{len(data)}{data.hex().upper()}#" for can_id, data in frames)
     answers = tuple(value for can_id, data in frames for value in (can_id, *data))
     return Job(name, ((b"", text.encode()),), answers, lean=True)

@@ -89,7 +89,7 @@ class Judge:
             if kinds:
                 yield False, f"{name}: links {', '.join(kinds)}"
         if lean and not any(lean.values()):
-            yield True, f"{len(lean)} images link no panic, fmt, float or allocator, nor needless division"
+            yield True, f"{len(lean)} images: no panic, fmt, float, allocator or stray division"
 
         if self._have("canary"):
             found = self.measured["canary"].unwanted

@@ -7,6 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
+use super::PROFILE;
 use crate::shell;
 use crate::workspace::{self, Package};
 
@@ -46,7 +47,8 @@ pub(super) fn pack_and_check(packages: &[Package], directory: &Path) -> Result<S
         members.push(stem);
     }
 
-    let manifest = format!("[workspace]\nresolver = \"3\"\nmembers = {members:?}\n\n{patches}");
+    let manifest =
+        format!("[workspace]\nresolver = \"3\"\nmembers = {members:?}\n\n{PROFILE}\n{patches}");
     fs::write(directory.join("Cargo.toml"), manifest)?;
     println!("every package compiles from its own files");
     shell::run(super::outside_cargo(directory)?.args(["check", "--quiet", "--all-features"]))?;
@@ -55,7 +57,12 @@ pub(super) fn pack_and_check(packages: &[Package], directory: &Path) -> Result<S
 
 fn check_files(unpacked: &Path) -> Result<()> {
     let read = |name| fs::read(unpacked.join(name)).with_context(|| format!("it has no {name}"));
-    ensure!(!read("README.md")?.is_empty(), "its README.md is empty");
+    let readme = String::from_utf8(read("README.md")?)?;
+    ensure!(!readme.is_empty(), "its README.md is empty");
+    ensure!(
+        !readme.contains("](../"),
+        "its README.md links to a file outside the package"
+    );
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
         let text = fs::read(workspace::root().join(licence))?;
         ensure!(read(licence)? == text, "its {licence} is not the project's");

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::PROFILE;
 use crate::shell;
 use crate::toolchain::Toolchain;
 use crate::workspace::Package;
@@ -42,7 +43,7 @@ impl Consumer {
         let manifest = format!(
             "[package]\nname = \"{project}\"\nedition = \"2024\"\n\n[workspace]\n\n\
              [dependencies]\nembedded-hal = \"1\"\nembedded-io = \"0.7\"\n\
-             {name} = {requirement}\n\n{patches}"
+             {name} = {requirement}\n\n{PROFILE}\n{patches}"
         );
         fs::write(directory.join("Cargo.toml"), manifest)?;
 
