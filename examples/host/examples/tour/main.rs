@@ -3,6 +3,7 @@
 //! In firmware the HAL's bus and delay take the place of the simulator's. Nothing else changes.
 
 mod adc;
+mod lc;
 mod rgb;
 mod show;
 mod thermometers;
@@ -16,5 +17,6 @@ fn main() -> Outcome {
     thermometers::visit()?;
     adc::visit()?;
     rgb::visit()?;
+    lc::visit()?;
     Ok(())
 }

@@ -13,7 +13,7 @@ use lc_gateway::collect::{ByteOrder, Collector, Field, Rule};
 use lc_gateway::protocol::payload::{mode2_bytes, mode3_bytes};
 use lc_gateway::settings::{Model, Setting, Settings, UdpSetting};
 use lc_gateway::{
-    Converter, EncoderReading, Frame, Outbox, SerialCan, SsiBits, StandardId, UdpCan,
+    Converter, EncoderReading, Frame, NbSerialCan, Outbox, SerialCan, SsiBits, StandardId, UdpCan,
 };
 
 footprint::entry!(job);
@@ -25,6 +25,7 @@ fn job(address: u8) -> Option<()> {
     let settings = Settings::new(any(Model::I02), list).ok()?;
 
     serial_side(&frame, &settings)?;
+    superloop(&frame, &settings)?;
     ethernet(&frame)?;
     can_side(
         &Converter::new(frame.id(), any(frame.id()))?,
@@ -50,6 +51,16 @@ fn serial_side(frame: &Frame, settings: &Settings) -> Option<()> {
     mode2_bytes(payload)
         .chain(mode3_bytes(payload))
         .for_each(|byte| _ = any(byte));
+    Some(())
+}
+
+fn superloop(frame: &Frame, settings: &Settings) -> Option<()> {
+    let mut can = NbSerialCan::new(Serial);
+    let _ = any(can.try_transmit(frame));
+    let _ = any(can.try_store_settings(&mut settings.frames()));
+    let _ = any(can.try_flush());
+    fails(can.try_receive())?;
+    any(can.release());
     Some(())
 }
 
