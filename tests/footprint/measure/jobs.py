@@ -21,8 +21,8 @@ class Job:
     feature: str = ""
     lean: bool = False
     """Whether it must link none of `image.UNWANTED`."""
-    divides: bool = False
-    """Whether a lean image may link division all the same."""
+    covers: str = ""
+    """The crate whose blocking drivers it must call in full."""
 
     @property
     def binary(self) -> str:
@@ -30,10 +30,14 @@ class Job:
         return self.source or self.name
 
     @property
+    def path(self) -> Path:
+        """Its source."""
+        return Path(__file__).parent.parent / "src" / "bin" / f"{self.binary}.rs"
+
+    @property
     def about(self) -> str:
         """The first line of its source."""
-        source = Path(__file__).parent.parent / "src" / "bin" / f"{self.binary}.rs"
-        return source.read_text().splitlines()[0].removeprefix("//! ").removesuffix(".")
+        return self.path.read_text().splitlines()[0].removeprefix("//! ").removesuffix(".")
 
     @property
     def ours(self) -> bool:
@@ -94,8 +98,8 @@ def _bus(name: str, devices: int) -> Job:
     return Job(name, script, answers, damaged_byte=4, lean=True)
 
 
-def _every_method(driver: str) -> Job:
-    return Job(f"driver-{driver}", feature="failing-ports", lean=True)
+def _every_method(name: str, crate: str = "") -> Job:
+    return Job(f"driver-{name}", feature="failing-ports", lean=True, covers=crate or name)
 
 
 def _decoder(name: str, frames: list[tuple[int, bytes]]) -> Job:
@@ -129,12 +133,12 @@ JOBS = {
         _bus("one-driver", 1),
         _bus("two-drivers", 2),
         _bus("three-drivers", 3),
-        _every_method("modbus"),
+        _every_method("modbus", "modbus-rtu-core"),
         _every_method("dtpml"),
         _every_method("thermoblock"),
         _every_method("cdaq1812"),
         _every_method("rgb-ctrl"),
-        replace(_every_method("lc-gateway"), divides=True),
+        _every_method("lc-gateway"),
         _decoder("lc-decoder", CAN_TRAFFIC),
         _decoder("lc-receive", CAN_TRAFFIC),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from .coverage import uncalled
 from .figures import Figures
 from .jobs import JOBS
 
@@ -80,16 +81,16 @@ class Judge:
             )
             yield per_byte <= CYCLES_PER_BYTE, text
 
-        lean = {
-            name: [kind for kind in each.unwanted if kind != "division" or not JOBS[name].divides]
-            for name, each in self.measured.items()
-            if JOBS[name].lean
-        }
+        for name in self.measured:
+            if JOBS[name].covers and (missing := uncalled(JOBS[name])):
+                yield False, f"{name}: does not call {', '.join(missing)}"
+
+        lean = {name: each.unwanted for name, each in self.measured.items() if JOBS[name].lean}
         for name, kinds in lean.items():
             if kinds:
                 yield False, f"{name}: links {', '.join(kinds)}"
         if lean and not any(lean.values()):
-            yield True, f"{len(lean)} images: no panic, fmt, float, allocator or stray division"
+            yield True, f"{len(lean)} images: no panic, fmt, float, division or allocator"
 
         if self._have("canary"):
             found = self.measured["canary"].unwanted

@@ -46,7 +46,14 @@ fn serial_side(frame: &Frame, settings: &Settings) -> Option<()> {
     if any(false) {
         fails(can.receive())?;
     }
+
+    let mut can = NbSerialCan::new(can.release());
+    can.try_transmit(frame).ok()?;
+    can.try_store_settings(&mut settings.frames()).ok()?;
+    can.try_flush().ok()?;
+    fails(can.try_receive())?;
     any(can.release());
+
     let payload = frame.data();
     mode2_bytes(payload)
         .chain(mode3_bytes(payload))
