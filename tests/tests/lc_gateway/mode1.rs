@@ -10,7 +10,7 @@ use fieldwire_sim::serial::Quirks;
 use lc_gateway::{Error, Frame, NbSerialCan, SerialCan};
 
 use crate::frames::{MODE1_MAX_ID, foreign, frame, random};
-use crate::rig::{Front, Rig, TIMEOUT_US, on_each};
+use crate::rig::{Front, Mode1, Rig, TIMEOUT_US, on_each};
 
 /// The edges of both identifier types, and every length.
 fn samples() -> Vec<Frame> {
@@ -32,16 +32,18 @@ fn samples() -> Vec<Frame> {
         .collect()
 }
 
+fn assert_samples_cross(rig: &mut Rig, can: &mut dyn Mode1) {
+    for frame in samples() {
+        can.send(&frame).unwrap();
+        rig.send(frame);
+        assert_eq!(can.receive(), Ok(frame));
+    }
+    assert_eq!(rig.on_bus(), samples());
+}
+
 #[test]
 fn frames_cross_in_both_directions() {
-    on_each(|rig, can| {
-        for frame in samples() {
-            can.send(&frame).unwrap();
-            rig.send(frame);
-            assert_eq!(can.receive(), Ok(frame));
-        }
-        assert_eq!(rig.on_bus(), samples());
-    });
+    on_each(assert_samples_cross);
 }
 
 #[test]
@@ -87,12 +89,7 @@ fn usb_pieces_and_single_byte_writes_change_nothing() {
     on_each(|rig, can| {
         let quirks = Quirks::new().pieces(Duration::from_millis(1));
         rig.line.port_with(quirks.bytes_per_write(1).tx_fifo(1));
-        for frame in samples() {
-            can.send(&frame).unwrap();
-            rig.send(frame);
-            assert_eq!(can.receive(), Ok(frame));
-        }
-        assert_eq!(rig.on_bus(), samples());
+        assert_samples_cross(rig, can);
     });
 }
 
