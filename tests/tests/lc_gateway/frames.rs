@@ -60,3 +60,42 @@ pub(crate) fn dropped<T: std::fmt::Debug, E: std::fmt::Debug>(
         other => panic!("expected dropped input, got {other:?}"),
     }
 }
+
+/// An awkward HAL's frame on 0x123. Its constructor takes two bytes at most, and its length code
+/// need not match its data.
+#[derive(Clone, Debug)]
+pub(crate) struct Odd {
+    pub(crate) dlc: usize,
+    pub(crate) data: Vec<u8>,
+}
+
+impl embedded_can::Frame for Odd {
+    fn new(_: impl Into<Id>, data: &[u8]) -> Option<Self> {
+        let (dlc, data) = (data.len(), data.to_vec());
+        (dlc <= 2).then_some(Self { dlc, data })
+    }
+
+    fn new_remote(_: impl Into<Id>, _: usize) -> Option<Self> {
+        None
+    }
+
+    fn is_extended(&self) -> bool {
+        false
+    }
+
+    fn is_remote_frame(&self) -> bool {
+        false
+    }
+
+    fn id(&self) -> Id {
+        id(0x123)
+    }
+
+    fn dlc(&self) -> usize {
+        self.dlc
+    }
+
+    fn data(&self) -> &[u8] {
+        &self.data
+    }
+}

@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
-use embedded_can::{ErrorKind, Id};
+use embedded_can::ErrorKind;
 use lc_gateway::protocol::payload::store_and_send;
 use lc_gateway::settings::{Model, Setting, Settings};
 use lc_gateway::{Error, Frame, Invalid, Outbox};
 
-use crate::frames::{frame, id};
+use crate::frames::{Odd, frame, id};
 
 type Answer<F> = nb::Result<Option<F>, ErrorKind>;
 
@@ -104,50 +104,16 @@ fn a_blocking_write_stops_at_the_first_failure() {
     assert_eq!(can.taken, [frame(0x123, b"\x00HELLO W")]);
 }
 
-/// A frame type that holds two bytes at most.
-#[derive(Clone, Debug)]
-struct Tiny(Frame);
-
-impl embedded_can::Frame for Tiny {
-    fn new(id: impl Into<Id>, data: &[u8]) -> Option<Self> {
-        Frame::new(id, data).filter(|_| data.len() <= 2).map(Self)
-    }
-
-    fn new_remote(_: impl Into<Id>, _: usize) -> Option<Self> {
-        None
-    }
-
-    fn is_extended(&self) -> bool {
-        self.0.is_extended()
-    }
-
-    fn is_remote_frame(&self) -> bool {
-        false
-    }
-
-    fn id(&self) -> Id {
-        self.0.id()
-    }
-
-    fn dlc(&self) -> usize {
-        self.0.dlc()
-    }
-
-    fn data(&self) -> &[u8] {
-        self.0.data()
-    }
-}
-
 #[test]
 fn a_frame_that_the_hal_cannot_hold_stops_those_before_it_too() {
     let list = [Setting::LedBlinks(1), Setting::RateHz(1)];
     let settings = Settings::new(Model::I02, &list).unwrap();
-    let mut can = Controller::<Tiny>::new([]);
+    let mut can = Controller::<Odd>::new([]);
     assert_eq!(
         settings.store_in_all(&mut can),
         Err(Invalid::FrameType.into())
     );
     assert!(can.taken.is_empty());
-    let outbox = Outbox::<_, Tiny>::new(settings.frames());
+    let outbox = Outbox::<_, Odd>::new(settings.frames());
     assert_eq!(outbox.unwrap_err(), Invalid::FrameType);
 }

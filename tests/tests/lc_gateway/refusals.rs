@@ -4,13 +4,13 @@ use embedded_can::Frame as _;
 use fieldwire_sim::Sender;
 use lc_gateway::collect::Field::{Bytes, F64, Skip, U8};
 use lc_gateway::collect::{ByteOrder, Collector, Rule};
-use lc_gateway::protocol::payload;
+use lc_gateway::protocol::{mode1, payload, udp};
 use lc_gateway::settings::{
     BaudRate, BitRate, CanMode, Layout, Model, ReceiveFormat, SerialMode, Setting, Settings,
 };
 use lc_gateway::{Converter, Frame, Invalid, SsiBits};
 
-use crate::frames::{extended, frame, id};
+use crate::frames::{Odd, extended, frame, id};
 use crate::manual::gpgga_rule;
 use crate::rig::{Rig, on_each};
 
@@ -60,6 +60,20 @@ fn mode_1_sends_nothing_for_a_frame_that_it_cannot_carry() {
         can.flush().unwrap();
         assert_eq!(rig.on_line(Sender::Host), b"");
     });
+}
+
+#[test]
+fn padding_is_left_out_and_a_frame_that_is_not_classic_can_is_refused() {
+    let odd = |dlc, len| Odd {
+        dlc,
+        data: vec![0xAB; len],
+    };
+    assert_eq!(*mode1::encode(&odd(1, 8)).unwrap(), *b"$00001231AB#");
+    assert_eq!(Converter::FACTORY.payload(&odd(1, 8)), Some(&[0xAB][..]));
+    for frame in [odd(3, 2), odd(9, 12), odd(12, 12), odd(64, 64)] {
+        assert_eq!(mode1::encode(&frame), Err(Invalid::FrameLength));
+        assert_eq!(udp::encode(&frame), Err(Invalid::FrameLength));
+    }
 }
 
 #[test]
