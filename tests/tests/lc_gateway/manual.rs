@@ -22,12 +22,17 @@ fn assert_commands(setting: Setting<'_>, commands: &[&[u8]]) {
     assert_eq!(frames, expected);
 }
 
-fn serial(mode: SerialMode<'_>) -> Setting<'_> {
+pub(crate) fn serial(mode: SerialMode<'_>) -> Setting<'_> {
     let baud_rate = BaudRate::Baud115200;
     Setting::Serial { mode, baud_rate }
 }
 
-fn can(mode: CanMode, bit_rate: BitRate, extended: bool, layout: Layout) -> Setting<'static> {
+pub(crate) fn can(
+    mode: CanMode,
+    bit_rate: BitRate,
+    extended: bool,
+    layout: Layout,
+) -> Setting<'static> {
     Setting::Can {
         mode,
         bit_rate,

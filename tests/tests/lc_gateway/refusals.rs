@@ -6,27 +6,16 @@ use lc_gateway::collect::Field::{Bytes, F64, Skip, U8};
 use lc_gateway::collect::{ByteOrder, Collector, Rule};
 use lc_gateway::protocol::{mode1, payload, udp};
 use lc_gateway::settings::{
-    BaudRate, BitRate, CanMode, Layout, Model, ReceiveFormat, SerialMode, Setting, Settings,
+    BitRate, CanMode, Layout, Model, ReceiveFormat, SerialMode, Setting, Settings,
 };
 use lc_gateway::{Converter, Frame, Invalid, SsiBits};
 
 use crate::frames::{Odd, extended, frame, id};
-use crate::manual::gpgga_rule;
+use crate::manual::{self, gpgga_rule, serial};
 use crate::rig::{Rig, on_each};
 
-fn serial(mode: SerialMode<'_>) -> Setting<'_> {
-    let baud_rate = BaudRate::FACTORY;
-    Setting::Serial { mode, baud_rate }
-}
-
 fn can(mode: CanMode, extended: bool, layout: Layout) -> Setting<'static> {
-    let bit_rate = BitRate::FACTORY;
-    Setting::Can {
-        mode,
-        bit_rate,
-        extended,
-        layout,
-    }
+    manual::can(mode, BitRate::FACTORY, extended, layout)
 }
 
 #[test]
