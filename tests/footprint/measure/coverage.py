@@ -15,7 +15,7 @@ METHOD = re.compile(r"pub fn (\w+)(?:<[^(]*>)?\(\s*&mut self")
 
 def uncalled(job: Job) -> list[str]:
     """The blocking drivers and methods of `job.covers` that the job's source does not name."""
-    wanted = set()
+    wanted: set[str] = set()
     for path in (ROOT / "crates" / job.covers / "src").glob("*.rs"):
         source = path.read_text()
         drivers, methods = DRIVER.findall(source), METHOD.findall(source)
