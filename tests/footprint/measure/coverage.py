@@ -1,4 +1,4 @@
-"""Keeps the `driver-` images whole: the symbol check says nothing of a method that is not called."""
+"""Keeps the `driver-` images whole: the symbol check cannot see a method that is not called."""
 
 import re
 from pathlib import Path
