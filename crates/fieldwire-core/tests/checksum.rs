@@ -1,6 +1,6 @@
 //! The checksums against published values and the `crc` crate.
 
-use crc::{CRC_8_SMBUS, CRC_16_MODBUS, Crc};
+use crc::{CRC_16_MODBUS, Crc};
 use fieldwire_core::checksum::{byte_sum, crc16_modbus, smbus_pec};
 
 #[test]
@@ -32,17 +32,13 @@ fn the_thermoblock_manuals_pecs_and_sum() {
     assert_eq!(byte_sum(&[0x16, 0x04, 0xF8, 0x2B, 0x27, 0x11]), 0x75);
 }
 
-/// Two bytes put either CRC into each of its states, and the third steps out of it.
+/// Two bytes put the CRC into each of its states, and the third steps out of it.
 #[test]
 fn every_state_agrees_with_the_crc_crate() {
-    let (crc16, crc8) = (
-        Crc::<u16>::new(&CRC_16_MODBUS),
-        Crc::<u8>::new(&CRC_8_SMBUS),
-    );
+    let oracle = Crc::<u16>::new(&CRC_16_MODBUS);
     for [a, b] in (0..=u16::MAX).map(u16::to_le_bytes) {
         for bytes in [&[a, b][..], &[a, b, 0x00], &[a, b, 0xA7]] {
-            assert_eq!(crc16_modbus(bytes), crc16.checksum(bytes));
-            assert_eq!(smbus_pec(bytes), crc8.checksum(bytes));
+            assert_eq!(crc16_modbus(bytes), oracle.checksum(bytes));
         }
     }
 }

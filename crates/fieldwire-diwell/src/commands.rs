@@ -152,8 +152,7 @@ impl Command for StoreIdOnEverySensor {
     }
 }
 
-fn recognise_id_reply(request: &Request<'_>, received: &[u8]) -> Verdict {
-    let sent = request.bytes();
+fn recognise_id_reply(sent: &[u8], _: usize, received: &[u8]) -> Verdict {
     let agreeing = sent
         .iter()
         .zip(received)
@@ -164,7 +163,7 @@ fn recognise_id_reply(request: &Request<'_>, received: &[u8]) -> Verdict {
         (7, None, _) => Verdict::Provisional(7),
         // A line without bias adds a `00`. That is no CRC byte, unless two bit errors explain it.
         (7, Some(0x00), Some(crc)) if crc.count_ones() > 2 => Verdict::Complete(7),
-        (_, None, _) => Verdict::Incomplete(agreeing + 1),
-        _ => frame::recognise(request, received, Verdict::Mismatch),
+        (_, None, _) => Verdict::Incomplete,
+        _ => frame::recognise(sent, received, Verdict::Mismatch),
     }
 }

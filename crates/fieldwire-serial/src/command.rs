@@ -40,8 +40,8 @@ pub trait Command {
 pub enum Verdict {
     /// The reply does not start here.
     Mismatch,
-    /// Ask again when this many bytes are there.
-    Incomplete(usize),
+    /// More bytes will tell.
+    Incomplete,
     /// This many bytes are the reply. Any after them are dropped.
     Complete(usize),
     /// This many bytes are the reply if no more come before the deadline.
@@ -50,31 +50,28 @@ pub enum Verdict {
     Retry(usize),
 }
 
+/// Judges `received`, which may be too short or too long, as the reply to `request`. It checks
+/// everything that the protocol lets it check.
+pub type Recogniser = fn(request: &[u8], reply_len: usize, received: &[u8]) -> Verdict;
+
 /// The bytes of a request, and how to recognise their reply.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Request<'a> {
     bytes: &'a [u8],
     reply_len: usize,
-    recognise: fn(&Request<'_>, &[u8]) -> Verdict,
+    recogniser: Recogniser,
     pub(crate) retry_interval_us: u32,
     pub(crate) mirrored: bool,
 }
 
 impl<'a> Request<'a> {
     /// A request whose longest reply has `reply_len` bytes. With 0, no reply is awaited.
-    ///
-    /// `recognise` is given this request and some received bytes, which may be too few or too
-    /// many. It checks everything that the protocol lets it check.
-    pub const fn new(
-        bytes: &'a [u8],
-        reply_len: usize,
-        recognise: fn(&Request<'_>, &[u8]) -> Verdict,
-    ) -> Self {
+    pub const fn new(bytes: &'a [u8], reply_len: usize, recogniser: Recogniser) -> Self {
         Self {
             bytes,
             reply_len,
-            recognise,
+            recogniser,
             retry_interval_us: 0,
             mirrored: false,
         }
@@ -124,7 +121,7 @@ impl<'a> Request<'a> {
             }
             match self.recognise(rest) {
                 Verdict::Mismatch => rest = later,
-                Verdict::Incomplete(_) => break,
+                Verdict::Incomplete => break,
                 Verdict::Complete(len) | Verdict::Provisional(len) | Verdict::Retry(len) => {
                     return Reply::first(len, rest);
                 }
@@ -133,8 +130,9 @@ impl<'a> Request<'a> {
         Err(failure)
     }
 
+    #[inline]
     pub(crate) fn recognise(&self, received: &[u8]) -> Verdict {
-        (self.recognise)(self, received)
+        (self.recogniser)(self.bytes, self.reply_len, received)
     }
 }
 
@@ -161,7 +159,8 @@ pub(crate) fn is_idle_glitch(byte: u8) -> bool {
 }
 
 /// The slice method of this name would link `memcmp`.
-fn starts_with(bytes: &[u8], prefix: &[u8]) -> bool {
+#[inline]
+pub(crate) fn starts_with(bytes: &[u8], prefix: &[u8]) -> bool {
     let mut bytes = bytes.iter();
     prefix.iter().all(|expected| bytes.next() == Some(expected))
 }

@@ -1,4 +1,6 @@
-/// The timing of a line. Build it in a `const`, and no division reaches the firmware.
+use crate::timing::Timing;
+
+/// The settings of a line. Build it in a `const`, and no division reaches the firmware.
 ///
 /// ```
 /// use fieldwire_serial::Config;
@@ -10,16 +12,14 @@
 #[must_use]
 pub struct Config {
     baud_rate: u32,
-    /// One character of 11 bits.
     character_us: u32,
-    pub(crate) silence_us: u32,
-    pub(crate) timeout_us: u32,
-    pub(crate) recovery_us: u32,
-    pub(crate) poll_us: u32,
-    /// How long driver-enable is held for each byte; 0 trusts `flush`.
-    pub(crate) hold_us: u32,
-    pub(crate) retries: u8,
-    pub(crate) echo: bool,
+    silence_us: u32,
+    hold_us: u32,
+    timeout_ms: u16,
+    recovery_ms: u16,
+    poll_us: u16,
+    retries: u8,
+    echo: bool,
 }
 
 /// The length of a character on the wire, start and stop bits included.
@@ -42,9 +42,9 @@ impl Config {
             baud_rate,
             character_us,
             silence_us: max(38_500_000_u32.div_ceil(baud_rate), 1_750),
-            timeout_us: 500_000,
-            recovery_us: 100_000,
-            poll_us: character_us.div_ceil(4),
+            timeout_ms: 500,
+            recovery_ms: 100,
+            poll_us: character_us.div_ceil(4) as u16,
             hold_us: 0,
             retries: 0,
             echo: false,
@@ -54,7 +54,7 @@ impl Config {
     /// How long a device may take to answer, counted from the end of the request. The time that
     /// the reply needs on the wire is added. Default: 500 ms.
     pub const fn timeout_ms(mut self, ms: u16) -> Self {
-        self.timeout_us = ms as u32 * 1_000;
+        self.timeout_ms = ms;
         self
     }
 
@@ -85,13 +85,16 @@ impl Config {
     /// A reply that is later than the timeout and this together can pass for the answer to the
     /// next request, if that has the same shape and goes to the same device.
     pub const fn recovery_ms(mut self, ms: u16) -> Self {
-        self.recovery_us = ms as u32 * 1_000;
+        self.recovery_ms = ms;
         self
     }
 
     /// Times the request instead of trusting `flush`, for a HAL whose `flush` returns before the
     /// last stop bit, as embassy-rp's does. Driver-enable is held for the request's time on the
     /// wire and a quarter of a character more. Default: off.
+    ///
+    /// The pin falls when the code next runs. A task that blocks the executor, or a long interrupt,
+    /// makes it late and costs the start of the reply.
     pub const fn timed_hold(mut self, character: Character) -> Self {
         self.hold_us = match character {
             Character::TenBits => 10_000_000_u32.div_ceil(self.baud_rate),
@@ -106,24 +109,22 @@ impl Config {
     /// That front end measures time by adding up its sleeps. Under an operating system, whose
     /// short sleeps run long and whose ports are buffered, set a millisecond or one tick.
     pub const fn poll_interval_us(mut self, us: u16) -> Self {
-        self.poll_us = max(us as u32, 1);
+        self.poll_us = max(us as u32, 1) as u16;
         self
     }
 
-    /// An upper bound for the time of `len` bytes on the wire.
-    pub(crate) fn wire_us(&self, len: usize) -> u32 {
-        self.character_us * countable(len)
+    pub(crate) const fn timing(self) -> Timing {
+        Timing {
+            character_us: self.character_us,
+            silence_us: self.silence_us,
+            timeout_us: self.timeout_ms as u32 * 1_000,
+            recovery_us: self.recovery_ms as u32 * 1_000,
+            poll_us: self.poll_us as u32,
+            hold_us: self.hold_us,
+            retries: self.retries,
+            echo: self.echo,
+        }
     }
-
-    /// The timed hold for a request of `len` bytes.
-    pub(crate) fn held_us(&self, len: usize) -> u32 {
-        self.hold_us * countable(len) + self.hold_us / 4
-    }
-}
-
-/// Caps a frame's length so that no sum of times overflows, at any baud rate.
-fn countable(len: usize) -> u32 {
-    len.min(4_096) as u32
 }
 
 const fn max(a: u32, b: u32) -> u32 {

@@ -5,24 +5,24 @@
 
 use core::mem;
 
-use crate::command::is_idle_glitch;
-use crate::{Config, Error, Request, Verdict};
+use crate::command::{is_idle_glitch, starts_with};
+use crate::timing::Timing;
+use crate::{Error, Request, Verdict};
 
 /// What the front end does next.
 pub(crate) enum Step<E> {
     /// Feed the exchange for this many microseconds or until it is settled, then call `listened`.
     Listen(u32),
-    /// Send the request, then call `sent`.
-    Send,
+    /// Send the request, then listen for this long.
+    Send(u32),
     /// The buffer starts with a reply of this length.
     Done(Result<usize, Error<E>>),
 }
 
-/// What the line has carried in the current window. From `Reply` on, the matter is settled.
+/// What the hunt has found. From `Reply` on, the matter is settled.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-enum Heard {
+enum Found {
     Nothing,
-    Noise,
     ProvisionalReply,
     Reply,
     RetryableRefusal,
@@ -33,7 +33,9 @@ enum Heard {
 pub(crate) struct State<E> {
     /// The request has gone out. Until then, the exchange waits for silence.
     sent: bool,
-    heard: Heard,
+    /// The line has carried something in this window, an idle line's glitches aside.
+    noise: bool,
+    found: Found,
     retries: u8,
     port_error: Option<E>,
     /// How much longer a busy line is waited for.
@@ -42,30 +44,45 @@ pub(crate) struct State<E> {
     echoed: usize,
     /// How many bytes are in the buffer.
     held: usize,
-    /// How many the protocol wants to see next. Once there is a reply, its length.
-    wanted: usize,
+    /// How many of them are the reply, if one was found.
+    reply_len: usize,
 }
 
 impl<E> State<E> {
-    pub(crate) fn new(config: &Config) -> Self {
+    pub(crate) fn new(timing: &Timing) -> Self {
         Self {
             sent: false,
-            heard: Heard::Nothing,
-            retries: config.retries,
+            noise: false,
+            found: Found::Nothing,
+            retries: timing.retries,
             port_error: None,
-            patience_us: config.timeout_us,
+            patience_us: timing.timeout_us,
             echoed: 0,
             held: 0,
-            wanted: 0,
+            reply_len: 0,
+        }
+    }
+
+    /// Follows the echo, and notes noise.
+    #[inline(always)]
+    fn watch(&mut self, timing: &Timing, request: &Request<'_>, byte: u8) {
+        let request = request.bytes();
+        self.echoed = follow(request, self.echoed, byte);
+        if timing.echo && self.echoed == request.len() {
+            self.noise = false;
+        } else if !is_idle_glitch(byte) {
+            self.noise = true;
         }
     }
 }
 
-/// An exchange's state together with what it works on. It starts with `Step::Listen(*quiet_us)`.
+/// An exchange's state together with what it works on. It starts by listening for `quiet_us`.
 pub(crate) struct Exchange<'a, E> {
-    pub(crate) config: &'a Config,
+    pub(crate) timing: &'a Timing,
     pub(crate) request: &'a Request<'a>,
     pub(crate) buffer: &'a mut [u8],
+    /// Takes a byte for which the buffer has no room.
+    pub(crate) spare: &'a mut [u8; 1],
     pub(crate) state: &'a mut State<E>,
     /// How long the line must be left alone before the next request. It outlives the exchange,
     /// and is right even if that is abandoned half-way.
@@ -75,7 +92,15 @@ pub(crate) struct Exchange<'a, E> {
 impl<E> Exchange<'_, E> {
     /// Whether listening any longer would change nothing.
     pub(crate) fn settled(&self) -> bool {
-        self.state.heard >= Heard::Reply
+        self.state.found >= Found::Reply
+    }
+
+    /// Where the port puts the next bytes. It is never empty.
+    pub(crate) fn room(&mut self) -> &mut [u8] {
+        match self.buffer.get_mut(self.state.held..) {
+            Some(room @ [_, ..]) => room,
+            _ => self.spare,
+        }
     }
 
     /// A receive error is often the line turning round, so the reply is still awaited.
@@ -83,78 +108,80 @@ impl<E> Exchange<'_, E> {
         self.state.port_error = Some(error);
     }
 
-    /// Takes a received byte. Not to be called once the exchange is settled.
-    pub(crate) fn on_byte(&mut self, byte: u8) {
-        let state = &mut *self.state;
-        if !state.sent || !is_idle_glitch(byte) || state.heard == Heard::ProvisionalReply {
-            state.heard = Heard::Noise;
-        }
-        if !state.sent || self.request.reply_len() == 0 {
+    /// The port has put `len` bytes into the room. Not to be called once the exchange is settled.
+    pub(crate) fn on_bytes(&mut self, len: usize) {
+        if !self.state.sent || self.request.reply_len() == 0 {
+            self.state.noise = true;
             return;
         }
-
-        let request = self.request.bytes();
-        state.echoed = match request.get(state.echoed) {
-            Some(&next) if next != byte => usize::from(request.first() == Some(&byte)),
-            _ => state.echoed.wrapping_add(1),
+        let end = self.state.held.wrapping_add(len);
+        let fresh = match self.buffer.get(self.state.held..end) {
+            Some(fresh) => {
+                self.state.held = end;
+                fresh
+            }
+            None => self.spare,
         };
-        if !self.config.echo || state.echoed > request.len() {
-            self.hunt(byte);
-        } else if state.echoed == request.len() {
-            state.heard = Heard::Nothing;
+        for &byte in fresh {
+            self.state.watch(self.timing, self.request, byte);
         }
+        self.hunt();
+    }
+
+    /// Takes a byte that came while the request was still going out, so is not of the reply.
+    pub(crate) fn on_echo(&mut self, byte: u8) {
+        self.state.watch(self.timing, self.request, byte);
     }
 
     /// Whether the request's bytes on the line would be an echo that nobody has declared.
     fn echo_is_unexpected(&self) -> bool {
-        !self.config.echo && !self.request.mirrored
+        !self.timing.echo && !self.request.mirrored
     }
 
-    /// Adds a byte to the buffer, and drops from its front whatever cannot start the reply.
-    fn hunt(&mut self, byte: u8) {
+    /// Drops from the front of the buffer whatever cannot start the reply.
+    fn hunt(&mut self) {
+        let capacity = self.buffer.len();
         let echo_is_unexpected = self.echo_is_unexpected();
         let state = &mut *self.state;
-        if let Some(slot) = self.buffer.get_mut(state.held) {
-            *slot = byte;
-            state.held += 1;
-        }
-        let capacity = self.buffer.len();
-        while state.held >= state.wanted {
-            let Some(held @ [_, ..]) = self.buffer.get_mut(..state.held) else {
-                return;
+        let after_echo = state.echoed.saturating_sub(self.request.bytes().len());
+        state.found = Found::Nothing;
+        while let Some(held @ [_, ..]) = self.buffer.get_mut(..state.held) {
+            let verdict = if self.timing.echo && held.len() > after_echo {
+                Verdict::Mismatch
+            } else {
+                self.request.recognise(held)
             };
-            let (heard, len) = match self.request.recognise(held) {
-                Verdict::Complete(len) => (Heard::Reply, len),
-                Verdict::Provisional(len) => (Heard::ProvisionalReply, len),
-                Verdict::Retry(len) => (Heard::RetryableRefusal, len),
-                Verdict::Incomplete(len) if len <= capacity => (state.heard, len),
-                Verdict::Incomplete(_) | Verdict::Mismatch => {
+            let (found, len) = match verdict {
+                Verdict::Complete(len) => (Found::Reply, len),
+                Verdict::Provisional(len) => (Found::ProvisionalReply, len),
+                Verdict::Retry(len) => (Found::RetryableRefusal, len),
+                Verdict::Incomplete if held.len() < capacity => return,
+                Verdict::Incomplete | Verdict::Mismatch => {
                     drop_first(held);
                     state.held -= 1;
-                    state.wanted = 0;
                     continue;
                 }
             };
             // An echo, or part of one, can be a valid reply. So a reply that starts where the
             // request's bytes do, or later, has to wait for the deadline to show what it is.
             let maybe_echo = echo_is_unexpected && state.echoed >= state.held;
-            state.heard = if maybe_echo {
-                heard.at_most_provisional()
+            state.found = if maybe_echo {
+                Found::ProvisionalReply
             } else {
-                heard
+                found
             };
-            state.wanted = len;
+            state.reply_len = len;
             return;
         }
     }
 
     /// The window has passed, or the exchange is settled.
     pub(crate) fn listened(&mut self) -> Step<E> {
-        let heard = mem::replace(&mut self.state.heard, Heard::Nothing);
+        let noise = mem::take(&mut self.state.noise);
         let port_error = self.state.port_error.take();
         if self.state.sent {
-            self.conclude(heard, port_error)
-        } else if heard == Heard::Nothing && port_error.is_none() {
+            self.conclude(noise, port_error)
+        } else if !noise && port_error.is_none() {
             self.begin_attempt()
         } else if self.state.patience_us == 0 {
             Step::Done(Err(port_error.map_or(Error::Busy, Error::Port)))
@@ -162,52 +189,44 @@ impl<E> Exchange<'_, E> {
             self.state.patience_us = self
                 .state
                 .patience_us
-                .saturating_sub(self.config.silence_us);
-            Step::Listen(self.config.silence_us)
+                .saturating_sub(self.timing.silence_us);
+            Step::Listen(self.timing.silence_us)
         }
     }
 
     fn begin_attempt(&mut self) -> Step<E> {
-        let len = self.request.bytes().len();
+        let timing = self.timing;
+        let window_us = match self.request.reply_len() {
+            0 => timing.recovery_us,
+            len => timing.timeout_us + timing.wire_us(len),
+        };
         // If this attempt is cut short, its reply may come as late as any other.
-        *self.quiet_us = self.config.wire_us(len) + self.deadline_us() + self.config.recovery_us;
+        *self.quiet_us =
+            timing.wire_us(self.request.bytes().len()) + window_us + timing.recovery_us;
         self.state.sent = true;
-        self.state.echoed = 0;
-        self.state.held = 0;
-        self.state.wanted = 0;
-        Step::Send
+        Step::Send(window_us)
     }
 
-    /// The request has left, or sending it has failed.
-    pub(crate) fn sent(&mut self, result: Result<(), Error<E>>) -> Step<E> {
-        match result {
-            Ok(()) if self.request.reply_len() == 0 => Step::Listen(self.config.recovery_us),
-            Ok(()) => Step::Listen(self.deadline_us()),
-            Err(error) => Step::Done(Err(error)),
-        }
-    }
-
-    fn deadline_us(&self) -> u32 {
-        self.config.timeout_us + self.config.wire_us(self.request.reply_len())
-    }
-
-    fn conclude(&mut self, heard: Heard, port_error: Option<E>) -> Step<E> {
-        let Config {
+    fn conclude(&mut self, noise: bool, port_error: Option<E>) -> Step<E> {
+        let Timing {
             silence_us,
             recovery_us,
             echo,
             ..
-        } = *self.config;
+        } = *self.timing;
+        let State {
+            found, reply_len, ..
+        } = *self.state;
         let echoed = self.state.echoed >= self.request.bytes().len();
-        let outcome = match (heard, port_error) {
+        let outcome = match (found, port_error) {
             _ if self.request.reply_len() == 0 => Ok(0),
-            (Heard::Reply | Heard::RetryableRefusal, _) => Ok(self.state.wanted),
+            (Found::Reply | Found::RetryableRefusal, _) => Ok(reply_len),
             _ if echoed && self.echo_is_unexpected() => Err(Error::UnexpectedEcho),
-            (Heard::ProvisionalReply, _) => Ok(self.state.wanted),
+            (Found::ProvisionalReply, _) => Ok(reply_len),
             (_, Some(error)) => Err(Error::Port(error)),
-            (Heard::Nothing, None) => Err(Error::Timeout),
-            (Heard::Noise, None) if echo && !echoed => Err(Error::MissingEcho),
-            (Heard::Noise, None) => Err(Error::Damaged),
+            _ if !noise => Err(Error::Timeout),
+            _ if echo && !echoed => Err(Error::MissingEcho),
+            _ => Err(Error::Damaged),
         };
         *self.quiet_us = if outcome.is_ok() {
             silence_us
@@ -215,25 +234,35 @@ impl<E> Exchange<'_, E> {
             silence_us.max(recovery_us)
         };
 
-        let worth_a_retry = outcome.is_err() || heard == Heard::RetryableRefusal;
+        let worth_a_retry = outcome.is_err() || found == Found::RetryableRefusal;
         if !worth_a_retry || self.state.retries == 0 {
             return Step::Done(outcome);
         }
-        self.state.retries -= 1;
-        self.state.sent = false;
-        self.state.patience_us = self.config.timeout_us;
+        *self.state = State {
+            retries: self.state.retries - 1,
+            ..State::new(self.timing)
+        };
         Step::Listen(self.request.retry_interval_us.max(*self.quiet_us))
     }
 }
 
-impl Heard {
-    fn at_most_provisional(self) -> Self {
-        if self > Self::ProvisionalReply {
-            Self::ProvisionalReply
-        } else {
-            self
+/// How much of `request` the line now ends with, given that it ended with `echoed` bytes of it
+/// before `byte`. Past the request's end, this counts on.
+#[inline(always)]
+fn follow(request: &[u8], echoed: usize, byte: u8) -> usize {
+    // A false start may overlap the true one: `03`, then `03 03 04`. So try each shorter match.
+    let mut matched = echoed;
+    while let Some(&next) = request.get(matched) {
+        let overlap = request.get(echoed - matched..echoed).unwrap_or_default();
+        if next == byte && (matched == echoed || starts_with(request, overlap)) {
+            break;
         }
+        let Some(shorter) = matched.checked_sub(1) else {
+            return 0;
+        };
+        matched = shorter;
     }
+    matched.wrapping_add(1)
 }
 
 /// Moves every byte one place to the front. `copy_within` would link `memmove`.

@@ -15,8 +15,9 @@ pub mod nb;
 mod nb_port;
 mod schedule;
 mod split;
+mod timing;
 
-pub use command::{Command, Reply, Request, Verdict};
+pub use command::{Command, Recogniser, Reply, Request, Verdict};
 pub use config::{Character, Config};
 pub use driver_enable::NoPin;
 pub use error::Error;

@@ -5,17 +5,21 @@ use embedded_hal::digital::OutputPin;
 use embedded_io::{Read, ReadReady, Write};
 
 use crate::driver_enable::lowered;
-use crate::exchange::{Exchange, State, Step, read_allowance};
+use crate::exchange::{Exchange, State, Step};
+use crate::timing::Timing;
 use crate::{Config, Error, Master, NoPin, Reply, Request};
 
 /// A serial line on which this side asks and devices answer, blocking.
 ///
 /// It reads only when the port says that it is ready, and measures time by adding up its delays:
 /// a deadline is never early, and late by the time that the CPU spends between them.
+///
+/// The port must count as ready while it has a receive error to report. embassy-rp 0.10's
+/// `BufferedUart` does not, and stays deaf after one: give it to the async `Line`.
 #[derive(Debug)]
 pub struct Line<P, D, DE = NoPin> {
     hardware: Hardware<P, D, DE>,
-    config: Config,
+    timing: Timing,
     quiet_us: u32,
 }
 
@@ -29,6 +33,7 @@ struct Hardware<P, D, DE> {
 impl<P, D> Line<P, D> {
     /// A line without a driver-enable pin. The port is already set to the baud rate of `config`.
     pub const fn new(port: P, delay: D, config: Config) -> Self {
+        let timing = config.timing();
         let hardware = Hardware {
             port,
             delay,
@@ -36,8 +41,8 @@ impl<P, D> Line<P, D> {
         };
         Self {
             hardware,
-            config,
-            quiet_us: config.silence_us,
+            timing,
+            quiet_us: timing.silence_us,
         }
     }
 
@@ -51,7 +56,7 @@ impl<P, D> Line<P, D> {
         };
         Line {
             hardware,
-            config: self.config,
+            timing: self.timing,
             quiet_us: self.quiet_us,
         }
     }
@@ -78,27 +83,26 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Master for Line<P, 
     ) -> Result<Reply<'b>, Error<P::Error>> {
         let Self {
             hardware,
-            config,
+            timing,
             quiet_us,
         } = self;
-        let mut step = Step::Listen(*quiet_us);
-        let state = &mut State::new(config);
+        let mut window_us = *quiet_us;
+        let state = &mut State::new(timing);
         let mut exchange = Exchange {
-            config,
+            timing,
             request,
             buffer,
+            spare: &mut [0],
             state,
             quiet_us,
         };
         loop {
-            step = match step {
-                Step::Listen(window_us) => {
-                    hardware.listen(&mut exchange, window_us);
-                    exchange.listened()
-                }
-                Step::Send => {
-                    let result = hardware.send(&mut exchange);
-                    exchange.sent(result)
+            hardware.listen(&mut exchange, window_us);
+            window_us = match exchange.listened() {
+                Step::Listen(window_us) => window_us,
+                Step::Send(window_us) => {
+                    hardware.send(&mut exchange)?;
+                    window_us
                 }
                 Step::Done(len) => return Reply::first(len?, buffer),
             };
@@ -108,30 +112,34 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Master for Line<P, 
 
 impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> {
     fn listen(&mut self, exchange: &mut Exchange<'_, P::Error>, mut left_us: u32) {
-        let mut reads = read_allowance(left_us);
-        while !exchange.settled() && reads > 0 {
-            match self.try_read() {
-                Ok(Some(byte)) => {
-                    exchange.on_byte(byte);
-                    reads -= 1;
-                    continue;
-                }
-                Ok(None) => {}
-                Err(error) => exchange.on_error(error),
+        loop {
+            let len = self.try_read(exchange.room()).unwrap_or_else(|error| {
+                exchange.on_error(error);
+                0
+            });
+            if len > 0 {
+                exchange.on_bytes(len);
             }
-            if left_us == 0 {
+            if left_us == 0 || exchange.settled() {
                 return;
             }
-            let pause_us = left_us.min(exchange.config.poll_us);
-            self.delay.delay_us(pause_us);
-            left_us -= pause_us;
+            // A read counts as a microsecond, so that a port that is always ready ends too.
+            let mut spent_us = 1;
+            if len == 0 {
+                spent_us = left_us.min(exchange.timing.poll_us);
+                self.delay.delay_us(spent_us);
+            }
+            left_us -= spent_us;
         }
     }
 
-    fn try_read(&mut self) -> Result<Option<u8>, P::Error> {
-        let mut byte = [0];
-        let got_one = self.port.read_ready()? && self.port.read(&mut byte)? > 0;
-        Ok(got_one.then_some(byte[0]))
+    #[inline(always)]
+    fn try_read(&mut self, room: &mut [u8]) -> Result<usize, P::Error> {
+        if self.port.read_ready()? {
+            self.port.read(room)
+        } else {
+            Ok(0)
+        }
     }
 
     fn send(&mut self, exchange: &mut Exchange<'_, P::Error>) -> Result<(), Error<P::Error>> {
@@ -148,9 +156,9 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> 
     }
 
     fn write(&mut self, exchange: &mut Exchange<'_, P::Error>) -> Result<(), Error<P::Error>> {
-        let config = exchange.config;
-        let timed = config.hold_us > 0;
-        let mut patience_us = config.timeout_us;
+        let timing = exchange.timing;
+        let timed = timing.hold_us > 0;
+        let mut patience_us = timing.timeout_us;
         let mut rest = exchange.request.bytes();
         while let Some(first) = rest.get(..1) {
             // Without a clock, nobody knows how long a `write` blocked. So a timed hold sends at
@@ -162,17 +170,26 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> 
             rest = rest.get(len..).unwrap_or_default();
             if len == 0 {
                 patience_us = patience_us
-                    .checked_sub(config.poll_us)
+                    .checked_sub(timing.poll_us)
                     .ok_or(Error::Stalled)?;
-                self.delay.delay_us(config.poll_us);
-            } else if config.echo {
-                self.listen(exchange, config.hold_us);
-            } else if timed {
-                self.delay.delay_us(config.hold_us);
+                self.delay.delay_us(timing.poll_us);
+                continue;
+            }
+            if timed {
+                self.delay.delay_us(timing.hold_us);
+            }
+            // A receive register of one byte must be emptied while the echo comes in.
+            if timing.echo {
+                let mut byte = [0];
+                match self.try_read(&mut byte) {
+                    Ok(0) => {}
+                    Ok(_) => exchange.on_echo(byte[0]),
+                    Err(error) => exchange.on_error(error),
+                }
             }
         }
         if timed {
-            self.delay.delay_us(config.held_us(0));
+            self.delay.delay_us(timing.held_us(0));
         }
         self.port.flush().map_err(Error::Port)
     }

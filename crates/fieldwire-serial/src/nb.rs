@@ -22,6 +22,7 @@ use embedded_hal_nb::serial::{ErrorType, Read, Write};
 
 use crate::driver_enable::lowered;
 use crate::exchange::{Exchange, State, Step};
+use crate::timing::Timing;
 use crate::{Command, Config, NoPin, Reply};
 
 /// A poll reads no more than this, so that a flood cannot keep it. It is more than the longest
@@ -36,7 +37,7 @@ const READS_PER_POLL: usize = 1_024;
 pub struct Line<P: ErrorType, DE = NoPin> {
     port: P,
     driver_enable: DE,
-    config: Config,
+    timing: Timing,
     quiet_us: u32,
     state: State<P::Error>,
     phase: Phase,
@@ -69,17 +70,20 @@ struct Sending {
     since_us: u32,
     /// How long those bytes need from then, by the timed hold.
     backlog_us: u32,
+    /// How long to listen afterwards.
+    window_us: u32,
 }
 
 impl<P: ErrorType> Line<P> {
     /// A line without a driver-enable pin. The port is already set to the baud rate of `config`.
     pub fn new(port: P, config: Config) -> Self {
+        let timing = config.timing();
         Self {
             port,
             driver_enable: NoPin,
-            config,
-            quiet_us: config.silence_us,
-            state: State::new(&config),
+            timing,
+            quiet_us: timing.silence_us,
+            state: State::new(&timing),
             phase: Phase::Idle,
             ticket: 0,
         }
@@ -89,7 +93,7 @@ impl<P: ErrorType> Line<P> {
     pub fn with_driver_enable<DE: OutputPin>(self, pin: DE) -> Line<P, DE> {
         let Self {
             port,
-            config,
+            timing,
             quiet_us,
             state,
             ticket,
@@ -99,7 +103,7 @@ impl<P: ErrorType> Line<P> {
         Line {
             port,
             driver_enable,
-            config,
+            timing,
             quiet_us,
             state,
             phase: Phase::Idle,
@@ -112,7 +116,7 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
     /// Starts a command, and cancels the running one if there is one.
     pub fn start<C: Command>(&mut self, command: C) -> Pending<C> {
         self.cancel();
-        self.state = State::new(&self.config);
+        self.state = State::new(&self.timing);
         self.phase = Phase::Starting;
         self.ticket = self.ticket.wrapping_add(1);
         Pending {
@@ -168,16 +172,17 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
         let Self {
             port,
             driver_enable,
-            config,
+            timing,
             quiet_us,
             state,
             phase,
             ..
         } = self;
         let mut exchange = Exchange {
-            config,
+            timing,
             request,
             buffer,
+            spare: &mut [0],
             state,
             quiet_us,
         };
@@ -197,7 +202,7 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
                 }
                 Phase::Sending(sending) => {
                     drain(port, &mut exchange);
-                    let written = match sending.advance(port, config, request.bytes(), now_us) {
+                    let written = match sending.advance(port, timing, request.bytes(), now_us) {
                         Ok(()) => Ok(()),
                         Err(Error::Other(error)) => Err(error),
                         Err(Error::WouldBlock) => return Err(Error::WouldBlock),
@@ -205,7 +210,10 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
                     let lowered = driver_enable
                         .set_low()
                         .map_err(|_| crate::Error::DriverEnable);
-                    exchange.sent(written.and(lowered))
+                    match written.and(lowered) {
+                        Ok(()) => Step::Listen(sending.window_us),
+                        Err(error) => Step::Done(Err(error)),
+                    }
                 }
             };
             match step {
@@ -215,11 +223,12 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
                         window_us,
                     }
                 }
-                Step::Send => {
+                Step::Send(window_us) => {
                     *phase = Phase::Sending(Sending {
                         taken: 0,
                         since_us: now_us,
                         backlog_us: 0,
+                        window_us,
                     });
                     if driver_enable.set_high().is_err() {
                         self.cancel();
@@ -241,7 +250,12 @@ fn drain<P: Read>(port: &mut P, exchange: &mut Exchange<'_, P::Error>) {
             return;
         }
         match port.read() {
-            Ok(byte) => exchange.on_byte(byte),
+            Ok(byte) => {
+                if let [slot, ..] = exchange.room() {
+                    *slot = byte;
+                }
+                exchange.on_bytes(1);
+            }
             Err(Error::Other(error)) => exchange.on_error(error),
             Err(Error::WouldBlock) => return,
         }
@@ -253,18 +267,18 @@ impl Sending {
     fn advance<P: Write>(
         &mut self,
         port: &mut P,
-        config: &Config,
+        timing: &Timing,
         bytes: &[u8],
         now_us: u32,
     ) -> Result<(), crate::Error<P::Error>> {
-        let flushed = self.write(port, config, bytes, now_us);
+        let flushed = self.write(port, timing, bytes, now_us);
         let waited_us = now_us.wrapping_sub(self.since_us);
         match flushed {
-            Ok(()) if waited_us < self.backlog_us.saturating_add(config.held_us(0)) => {
+            Ok(()) if waited_us < self.backlog_us.saturating_add(timing.held_us(0)) => {
                 Err(Error::WouldBlock)
             }
             Err(Error::WouldBlock)
-                if waited_us > config.wire_us(bytes.len()) + config.timeout_us =>
+                if waited_us > timing.wire_us(bytes.len()) + timing.timeout_us =>
             {
                 Err(Error::Other(crate::Error::Stalled))
             }
@@ -275,7 +289,7 @@ impl Sending {
     fn write<P: Write>(
         &mut self,
         port: &mut P,
-        config: &Config,
+        timing: &Timing,
         bytes: &[u8],
         now_us: u32,
     ) -> Result<(), P::Error> {
@@ -284,7 +298,7 @@ impl Sending {
             let left_us = self
                 .backlog_us
                 .saturating_sub(now_us.wrapping_sub(self.since_us));
-            self.backlog_us = left_us.saturating_add(config.hold_us);
+            self.backlog_us = left_us.saturating_add(timing.hold_us);
             self.since_us = now_us;
             self.taken += 1;
         }

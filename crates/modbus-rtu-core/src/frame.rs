@@ -43,11 +43,12 @@ impl Short {
         Self::new(unit, 0x06, address, value)
     }
 
+    #[inline]
     pub(crate) fn new(unit: u8, function: u8, address: u16, word: u16) -> Self {
         let ([a, b], [c, d]) = (address.to_be_bytes(), word.to_be_bytes());
-        let mut frame = Self([unit, function, a, b, c, d, 0, 0]);
-        seal(&mut frame.0);
-        frame
+        let Self([body @ .., _, _]) = &Self([unit, function, a, b, c, d, 0, 0]);
+        let [low, high] = crc16_modbus(body).to_le_bytes();
+        Self([unit, function, a, b, c, d, low, high])
     }
 
     /// The frame, with its CRC.
@@ -57,6 +58,7 @@ impl Short {
     }
 
     /// As a request that is answered by the registers it asks for. Decode with [`registers`].
+    #[inline]
     pub fn read_request(&self) -> Request<'_> {
         counted_request(&self.0, 2 * usize::from(self.0[5]))
     }
@@ -67,12 +69,14 @@ impl Short {
     }
 
     /// The quantity or the value.
+    #[inline]
     pub(crate) fn word(&self) -> u16 {
         u16::from_be_bytes([self.0[4], self.0[5]])
     }
 }
 
 /// Sets the last two bytes of `frame` to the CRC of those before them.
+#[inline]
 pub fn seal(frame: &mut [u8]) {
     if let Some((body, crc)) = frame.split_last_chunk_mut() {
         *crc = crc16_modbus(body).to_le_bytes();
@@ -84,9 +88,9 @@ pub fn seal(frame: &mut [u8]) {
 /// `normal` is the caller's verdict on a reply that is no exception, before its CRC is checked:
 /// [`Verdict::Complete`] with the whole frame's length as soon as that is known.
 #[must_use]
-pub fn recognise(request: &Request<'_>, received: &[u8], normal: Verdict) -> Verdict {
-    let ([unit, function, ..], [from, answer, _, _, ..]) = (request.bytes(), received) else {
-        return Verdict::Incomplete(ENVELOPE_LEN);
+pub fn recognise(request: &[u8], received: &[u8], normal: Verdict) -> Verdict {
+    let ([unit, function, ..], [from, answer, _, _, ..]) = (request, received) else {
+        return Verdict::Incomplete;
     };
     let len = match normal {
         _ if from != unit => return Verdict::Mismatch,
@@ -96,51 +100,41 @@ pub fn recognise(request: &Request<'_>, received: &[u8], normal: Verdict) -> Ver
         undecided => return undecided,
     };
     match received.get(..len) {
-        None => Verdict::Incomplete(len),
+        None => Verdict::Incomplete,
         Some(frame) if crc16_modbus(frame) == 0 => Verdict::Complete(len),
         Some(_) => Verdict::Mismatch,
     }
 }
 
 /// A request whose reply is a byte count and `data_len` bytes.
+#[inline]
 pub(crate) fn counted_request(bytes: &[u8], data_len: usize) -> Request<'_> {
-    Request::new(bytes, COUNTED_LEN + data_len, |request, received| {
-        let len = request.reply_len();
-        let counted = received
-            .get(2)
-            .is_some_and(|&count| COUNTED_LEN + usize::from(count) == len);
-        recognise(
-            request,
-            received,
-            if counted {
-                Verdict::Complete(len)
-            } else {
-                Verdict::Mismatch
-            },
-        )
-    })
+    Request::new(bytes, COUNTED_LEN + data_len, recognise_counted)
+}
+
+fn recognise_counted(request: &[u8], len: usize, received: &[u8]) -> Verdict {
+    let normal = match received.get(2) {
+        Some(&count) if COUNTED_LEN + usize::from(count) == len => Verdict::Complete(len),
+        _ => Verdict::Mismatch,
+    };
+    recognise(request, received, normal)
 }
 
 /// A request whose reply repeats its first six bytes, unless it is a broadcast.
+#[inline]
 pub(crate) fn confirmed_request(bytes: &[u8]) -> Request<'_> {
-    Request::new(
-        bytes,
-        reply_len(bytes, CONFIRMATION_LEN),
-        |request, received| {
-            let repeats = request
-                .bytes()
-                .iter()
-                .zip(received)
-                .take(6)
-                .all(|(sent, got)| sent == got);
-            let normal = if repeats {
-                Verdict::Complete(CONFIRMATION_LEN)
-            } else {
-                Verdict::Mismatch
-            };
-            recognise(request, received, normal)
-        },
-    )
+    let len = reply_len(bytes, CONFIRMATION_LEN);
+    Request::new(bytes, len, recognise_confirmation)
+}
+
+fn recognise_confirmation(request: &[u8], len: usize, received: &[u8]) -> Verdict {
+    let mut repeated = request.iter().zip(received).take(6);
+    let normal = if repeated.all(|(sent, got)| sent == got) {
+        Verdict::Complete(len)
+    } else {
+        Verdict::Mismatch
+    };
+    recognise(request, received, normal)
 }
 
 /// `len`, or 0 if the request is a broadcast.
@@ -159,7 +153,11 @@ pub fn data<E, P: From<Exception>>(reply: Reply<'_>) -> Result<&[u8], Error<E, P
 
 /// The registers in the reply to a read, high byte first, or its exception.
 pub fn words<E, P: From<Exception>>(reply: Reply<'_>) -> Result<&[[u8; 2]], Error<E, P>> {
-    Ok(data(reply)?.get(1..).unwrap_or_default().as_chunks().0)
+    match reply.bytes() {
+        [_, 0..EXCEPTION_FLAG, _, words @ .., _, _] => Ok(words.as_chunks().0),
+        [_, _, code, _, _, ..] => Err(P::from(Exception::from_code(*code)).into()),
+        _ => Err(Error::Damaged),
+    }
 }
 
 /// The registers in the reply to a read of exactly `N`, or its exception.

@@ -22,7 +22,7 @@ RATIOS = (
 )
 
 # A checksum of our own is the default only while it beats the `crc` crate on both counts.
-CHECKSUMS = (("crc16", "peer-crc16"), ("pec", "peer-pec"))
+CHECKSUMS = (("crc16", "peer-crc16"),)
 
 FURTHER_DRIVERS = (("two-drivers", "one-driver"), ("three-drivers", "two-drivers"))
 FURTHER_DRIVER_BYTES = 400

@@ -9,6 +9,7 @@ use embedded_io_async::{Read, Write};
 use super::Master;
 use crate::driver_enable::lowered;
 use crate::exchange::{Exchange, State, Step, read_allowance};
+use crate::timing::Timing;
 use crate::{Config, Error, NoPin, Reply, Request};
 
 /// A serial line on which this side asks and devices answer, async.
@@ -25,19 +26,20 @@ pub struct Line<P, D, DE = NoPin> {
     port: P,
     delay: D,
     driver_enable: DE,
-    config: Config,
+    timing: Timing,
     quiet_us: u32,
 }
 
 impl<P, D> Line<P, D> {
     /// A line without a driver-enable pin. The port is already set to the baud rate of `config`.
     pub const fn new(port: P, delay: D, config: Config) -> Self {
+        let timing = config.timing();
         Self {
             port,
             delay,
             driver_enable: NoPin,
-            config,
-            quiet_us: config.silence_us,
+            timing,
+            quiet_us: timing.silence_us,
         }
     }
 
@@ -46,7 +48,7 @@ impl<P, D> Line<P, D> {
         let Self {
             port,
             delay,
-            config,
+            timing,
             quiet_us,
             ..
         } = self;
@@ -54,7 +56,7 @@ impl<P, D> Line<P, D> {
             port,
             delay,
             driver_enable: lowered(pin),
-            config,
+            timing,
             quiet_us,
         }
     }
@@ -79,27 +81,26 @@ impl<P: Read + Write, D: DelayNs, DE: OutputPin> Master for Line<P, D, DE> {
             port,
             delay,
             driver_enable,
-            config,
+            timing,
             quiet_us,
         } = self;
-        let mut step = Step::Listen(*quiet_us);
-        let state = &mut State::new(config);
+        let mut window_us = *quiet_us;
+        let state = &mut State::new(timing);
         let mut exchange = Exchange {
-            config,
+            timing,
             request,
             buffer,
+            spare: &mut [0],
             state,
             quiet_us,
         };
         loop {
-            step = match step {
-                Step::Listen(window_us) => {
-                    listen(port, delay, &mut exchange, window_us).await;
-                    exchange.listened()
-                }
-                Step::Send => {
-                    let result = send(port, delay, driver_enable, config, request.bytes()).await;
-                    exchange.sent(result)
+            listen(port, delay, &mut exchange, window_us).await;
+            window_us = match exchange.listened() {
+                Step::Listen(window_us) => window_us,
+                Step::Send(window_us) => {
+                    send(port, delay, driver_enable, timing, request.bytes()).await?;
+                    window_us
                 }
                 Step::Done(len) => return Reply::first(len?, buffer),
             };
@@ -114,12 +115,11 @@ async fn listen<P: Read>(
     window_us: u32,
 ) {
     let mut window = pin!(delay.delay_us(window_us));
-    let mut byte = [0];
     for _ in 0..read_allowance(window_us) {
         // The port comes first: what is already there counts, however late this task runs.
-        match select(port.read(&mut byte), &mut window).await {
-            Either::First(Ok(1..)) => {
-                exchange.on_byte(byte[0]);
+        match select(port.read(exchange.room()), &mut window).await {
+            Either::First(Ok(len @ 1..)) => {
+                exchange.on_bytes(len);
                 if exchange.settled() {
                     return;
                 }
@@ -141,22 +141,23 @@ async fn send<P: Write>(
     port: &mut P,
     delay: &mut impl DelayNs,
     driver_enable: &mut impl OutputPin,
-    config: &Config,
+    timing: &Timing,
     bytes: &[u8],
 ) -> Result<(), Error<P::Error>> {
     let mut driving = Driving(Some(driver_enable));
     driving.start()?;
-    let mut writing = pin!(write(port, bytes, read_allowance(config.timeout_us)));
+    let mut writing = pin!(write(port, bytes, read_allowance(timing.timeout_us)));
     let mut written = None;
-    if config.hold_us > 0 {
-        let mut hold = pin!(delay.delay_us(config.held_us(bytes.len())));
+    if timing.hold_us > 0 {
+        // Some timers count from the call. In a block of its own, it follows the first write.
+        let mut hold = pin!(async { delay.delay_us(timing.held_us(bytes.len())).await });
         if let Either::First(result) = select(&mut writing, &mut hold).await {
             written = Some(result?);
             hold.await;
         }
     }
     if written.is_none() {
-        let limit_us = config.wire_us(bytes.len()) + config.timeout_us;
+        let limit_us = timing.wire_us(bytes.len()) + timing.timeout_us;
         match select(writing, delay.delay_us(limit_us)).await {
             Either::First(result) => result?,
             Either::Second(()) => return Err(Error::Stalled),

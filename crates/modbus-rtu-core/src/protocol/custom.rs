@@ -104,15 +104,15 @@ impl<const WORDS: usize> Command for Custom<WORDS> {
     }
 }
 
-fn recognise_fixed(request: &Request<'_>, received: &[u8]) -> Verdict {
-    frame::recognise(request, received, Verdict::Complete(request.reply_len()))
+fn recognise_fixed(request: &[u8], reply_len: usize, received: &[u8]) -> Verdict {
+    frame::recognise(request, received, Verdict::Complete(reply_len))
 }
 
-fn recognise_counted(request: &Request<'_>, received: &[u8]) -> Verdict {
+fn recognise_counted(request: &[u8], reply_len: usize, received: &[u8]) -> Verdict {
     let len = received
         .get(2)
         .map(|&count| COUNTED_LEN + usize::from(count));
-    let fitting = len.filter(|&len| len <= request.reply_len());
+    let fitting = len.filter(|&len| len <= reply_len);
     frame::recognise(
         request,
         received,

@@ -29,6 +29,7 @@ pub const MAX_READ_BITS: usize = 16 * MAX_READ_REGISTERS;
 pub const MAX_WRITE_BITS: usize = 16 * MAX_WRITE_REGISTERS;
 
 /// Checks a range of `count` items from `address`, and gives the quantity field.
+#[inline]
 fn quantity(address: u16, count: usize, max: usize) -> Result<u16, ProtocolError> {
     if !(1..=max).contains(&count) {
         return Err(ProtocolError::Quantity { max: max as u16 });
@@ -41,6 +42,7 @@ fn quantity(address: u16, count: usize, max: usize) -> Result<u16, ProtocolError
 }
 
 /// The address byte for a request that needs a reply.
+#[inline]
 fn answering(unit: UnitId) -> Result<u8, ProtocolError> {
     if unit == UnitId::BROADCAST {
         Err(ProtocolError::BroadcastRead)

@@ -27,22 +27,22 @@ pub(super) fn request(bytes: &[u8], reply_len: usize) -> Request<'_> {
 }
 
 /// The sum is weak, so every byte that is fixed is checked. Station and ID are not fixed.
-fn recognise(request: &Request<'_>, received: &[u8]) -> Verdict {
+fn recognise(request: &[u8], reply_len: usize, received: &[u8]) -> Verdict {
     let [header, _, _, command, size, first, ..] = *received else {
-        return Verdict::Incomplete(SHORT_LEN);
+        return Verdict::Incomplete;
     };
     let len = ENVELOPE_LEN + usize::from(size);
     let fits = match header {
-        ACK if len == SHORT_LEN => len == request.reply_len() && first == 0,
-        ACK => len == request.reply_len(),
+        ACK if len == SHORT_LEN => len == reply_len && first == 0,
+        ACK => len == reply_len,
         NAK => len == SHORT_LEN,
         _ => false,
     };
-    if !fits || request.bytes().get(3) != Some(&command) {
+    if !fits || request.get(3) != Some(&command) {
         return Verdict::Mismatch;
     }
     let Some([summed @ .., sum]) = received.get(..len) else {
-        return Verdict::Incomplete(len);
+        return Verdict::Incomplete;
     };
     if !matches!(summed, [.., 0x00, ETX]) || *sum != byte_sum(summed) {
         Verdict::Mismatch

@@ -106,10 +106,9 @@ fn request(bytes: &[u8; 4], reply_len: usize) -> Request<'_> {
 }
 
 /// A reply is a start byte, the length of its data, the data, a sum and an end byte.
-fn recognise(request: &Request<'_>, received: &[u8]) -> Verdict {
-    let len = request.reply_len();
+fn recognise(_: &[u8], len: usize, received: &[u8]) -> Verdict {
     let Some(frame) = received.get(..len) else {
-        return Verdict::Incomplete(len);
+        return Verdict::Incomplete;
     };
     let [summed @ .., sum, REPLY_END] = frame else {
         return Verdict::Mismatch;

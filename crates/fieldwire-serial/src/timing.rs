@@ -1,0 +1,34 @@
+/// What a line keeps of its [`Config`](crate::Config), all in microseconds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Timing {
+    /// One character of 11 bits.
+    pub(crate) character_us: u32,
+    pub(crate) silence_us: u32,
+    pub(crate) timeout_us: u32,
+    pub(crate) recovery_us: u32,
+    pub(crate) poll_us: u32,
+    /// How long driver-enable is held for each byte; 0 trusts `flush`.
+    pub(crate) hold_us: u32,
+    pub(crate) retries: u8,
+    pub(crate) echo: bool,
+}
+
+impl Timing {
+    /// An upper bound for the time of `len` bytes on the wire.
+    #[inline]
+    pub(crate) fn wire_us(&self, len: usize) -> u32 {
+        self.character_us * countable(len)
+    }
+
+    /// The timed hold for a request of `len` bytes.
+    #[inline]
+    pub(crate) fn held_us(&self, len: usize) -> u32 {
+        self.hold_us * countable(len) + self.hold_us / 4
+    }
+}
+
+/// Caps a frame's length so that no sum of times overflows, at any baud rate.
+#[inline]
+fn countable(len: usize) -> u32 {
+    len.min(4_096) as u32
+}
