@@ -3,6 +3,7 @@
 use core::convert::Infallible;
 
 use crate::Error;
+use crate::echo::starts_with;
 
 /// A question to a device: its bytes, how to recognise the reply, and how to decode it.
 ///
@@ -156,11 +157,4 @@ impl<'a> Reply<'a> {
 /// A line without bias resistors reads as `00` or `FF` when its driver lets go.
 pub(crate) fn is_idle_glitch(byte: u8) -> bool {
     matches!(byte, 0x00 | 0xFF)
-}
-
-/// The slice method of this name would link `memcmp`.
-#[inline]
-pub(crate) fn starts_with(bytes: &[u8], prefix: &[u8]) -> bool {
-    let mut bytes = bytes.iter();
-    prefix.iter().all(|expected| bytes.next() == Some(expected))
 }

@@ -14,7 +14,7 @@ pub struct Config {
     baud_rate: u32,
     character_us: u32,
     silence_us: u32,
-    hold_us: u32,
+    hold_sixteenths: u32,
     timeout_ms: u16,
     recovery_ms: u16,
     poll_us: u16,
@@ -34,9 +34,9 @@ pub enum Character {
 }
 
 impl Config {
-    /// The defaults for a port that is already set to `baud_rate`. A rate below 50 counts as 50.
+    /// The defaults for a port that is already set to `baud_rate`. A rate below 200 counts as 200.
     pub const fn new(baud_rate: u32) -> Self {
-        let baud_rate = max(baud_rate, 50);
+        let baud_rate = max(baud_rate, 200);
         let character_us = 11_000_000_u32.div_ceil(baud_rate);
         Self {
             baud_rate,
@@ -45,7 +45,7 @@ impl Config {
             timeout_ms: 500,
             recovery_ms: 100,
             poll_us: character_us.div_ceil(4) as u16,
-            hold_us: 0,
+            hold_sixteenths: 0,
             retries: 0,
             echo: false,
         }
@@ -96,10 +96,11 @@ impl Config {
     /// The pin falls when the code next runs. A task that blocks the executor, or a long interrupt,
     /// makes it late and costs the start of the reply.
     pub const fn timed_hold(mut self, character: Character) -> Self {
-        self.hold_us = match character {
-            Character::TenBits => 10_000_000_u32.div_ceil(self.baud_rate),
-            Character::ElevenBits => self.character_us,
+        let bits: u32 = match character {
+            Character::TenBits => 10,
+            Character::ElevenBits => 11,
         };
+        self.hold_sixteenths = (bits * 16_000_000).div_ceil(self.baud_rate);
         self
     }
 
@@ -120,7 +121,7 @@ impl Config {
             timeout_us: self.timeout_ms as u32 * 1_000,
             recovery_us: self.recovery_ms as u32 * 1_000,
             poll_us: self.poll_us as u32,
-            hold_us: self.hold_us,
+            hold_sixteenths: self.hold_sixteenths,
             retries: self.retries,
             echo: self.echo,
         }

@@ -5,9 +5,9 @@
 
 use core::mem;
 
-use crate::command::{is_idle_glitch, starts_with};
+use crate::command::is_idle_glitch;
 use crate::timing::Timing;
-use crate::{Error, Request, Verdict};
+use crate::{Error, Request, Verdict, echo};
 
 /// What the front end does next.
 pub(crate) enum Step<E> {
@@ -33,7 +33,9 @@ enum Found {
 pub(crate) struct State<E> {
     /// The request has gone out. Until then, the exchange waits for silence.
     sent: bool,
-    /// The line has carried something in this window, an idle line's glitches aside.
+    /// The line has carried something in this window of waiting for silence.
+    busy: bool,
+    /// The line has carried more than the echo and an idle line's glitches since the request.
     noise: bool,
     found: Found,
     retries: u8,
@@ -52,6 +54,7 @@ impl<E> State<E> {
     pub(crate) fn new(timing: &Timing) -> Self {
         Self {
             sent: false,
+            busy: false,
             noise: false,
             found: Found::Nothing,
             retries: timing.retries,
@@ -65,9 +68,8 @@ impl<E> State<E> {
 
     /// Follows the echo, and notes noise.
     #[inline(always)]
-    fn watch(&mut self, timing: &Timing, request: &Request<'_>, byte: u8) {
-        let request = request.bytes();
-        self.echoed = follow(request, self.echoed, byte);
+    fn watch(&mut self, timing: &Timing, request: &[u8], byte: u8) {
+        self.echoed = echo::follow(request, self.echoed, byte);
         if timing.echo && self.echoed == request.len() {
             self.noise = false;
         } else if !is_idle_glitch(byte) {
@@ -111,7 +113,7 @@ impl<E> Exchange<'_, E> {
     /// The port has put `len` bytes into the room. Not to be called once the exchange is settled.
     pub(crate) fn on_bytes(&mut self, len: usize) {
         if !self.state.sent || self.request.reply_len() == 0 {
-            self.state.noise = true;
+            self.state.busy = true;
             return;
         }
         let end = self.state.held.wrapping_add(len);
@@ -123,14 +125,14 @@ impl<E> Exchange<'_, E> {
             None => self.spare,
         };
         for &byte in fresh {
-            self.state.watch(self.timing, self.request, byte);
+            self.state.watch(self.timing, self.request.bytes(), byte);
         }
         self.hunt();
     }
 
     /// Takes a byte that came while the request was still going out, so is not of the reply.
     pub(crate) fn on_echo(&mut self, byte: u8) {
-        self.state.watch(self.timing, self.request, byte);
+        self.state.watch(self.timing, self.request.bytes(), byte);
     }
 
     /// Whether the request's bytes on the line would be an echo that nobody has declared.
@@ -177,11 +179,11 @@ impl<E> Exchange<'_, E> {
 
     /// The window has passed, or the exchange is settled.
     pub(crate) fn listened(&mut self) -> Step<E> {
-        let noise = mem::take(&mut self.state.noise);
+        let busy = mem::take(&mut self.state.busy);
         let port_error = self.state.port_error.take();
         if self.state.sent {
-            self.conclude(noise, port_error)
-        } else if !noise && port_error.is_none() {
+            self.conclude(port_error)
+        } else if !busy && port_error.is_none() {
             self.begin_attempt()
         } else if self.state.patience_us == 0 {
             Step::Done(Err(port_error.map_or(Error::Busy, Error::Port)))
@@ -207,7 +209,7 @@ impl<E> Exchange<'_, E> {
         Step::Send(window_us)
     }
 
-    fn conclude(&mut self, noise: bool, port_error: Option<E>) -> Step<E> {
+    fn conclude(&mut self, port_error: Option<E>) -> Step<E> {
         let Timing {
             silence_us,
             recovery_us,
@@ -215,7 +217,10 @@ impl<E> Exchange<'_, E> {
             ..
         } = *self.timing;
         let State {
-            found, reply_len, ..
+            noise,
+            found,
+            reply_len,
+            ..
         } = *self.state;
         let echoed = self.state.echoed >= self.request.bytes().len();
         let outcome = match (found, port_error) {
@@ -244,25 +249,6 @@ impl<E> Exchange<'_, E> {
         };
         Step::Listen(self.request.retry_interval_us.max(*self.quiet_us))
     }
-}
-
-/// How much of `request` the line now ends with, given that it ended with `echoed` bytes of it
-/// before `byte`. Past the request's end, this counts on.
-#[inline(always)]
-fn follow(request: &[u8], echoed: usize, byte: u8) -> usize {
-    // A false start may overlap the true one: `03`, then `03 03 04`. So try each shorter match.
-    let mut matched = echoed;
-    while let Some(&next) = request.get(matched) {
-        let overlap = request.get(echoed - matched..echoed).unwrap_or_default();
-        if next == byte && (matched == echoed || starts_with(request, overlap)) {
-            break;
-        }
-        let Some(shorter) = matched.checked_sub(1) else {
-            return 0;
-        };
-        matched = shorter;
-    }
-    matched.wrapping_add(1)
 }
 
 /// Moves every byte one place to the front. `copy_within` would link `memmove`.

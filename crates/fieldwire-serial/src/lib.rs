@@ -7,6 +7,7 @@ pub mod asynch;
 mod command;
 mod config;
 mod driver_enable;
+mod echo;
 mod error;
 mod exchange;
 mod line;

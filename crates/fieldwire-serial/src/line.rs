@@ -157,7 +157,7 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> 
 
     fn write(&mut self, exchange: &mut Exchange<'_, P::Error>) -> Result<(), Error<P::Error>> {
         let timing = exchange.timing;
-        let timed = timing.hold_us > 0;
+        let timed = timing.has_timed_hold();
         let mut patience_us = timing.timeout_us;
         let mut rest = exchange.request.bytes();
         while let Some(first) = rest.get(..1) {
@@ -176,7 +176,7 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> 
                 continue;
             }
             if timed {
-                self.delay.delay_us(timing.hold_us);
+                self.delay.delay_us(timing.held_us(1));
             }
             // A receive register of one byte must be emptied while the echo comes in.
             if timing.echo {
@@ -189,7 +189,7 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> 
             }
         }
         if timed {
-            self.delay.delay_us(timing.held_us(0));
+            self.delay.delay_us(timing.margin_us());
         }
         self.port.flush().map_err(Error::Port)
     }

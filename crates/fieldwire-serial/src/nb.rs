@@ -66,10 +66,10 @@ enum Phase {
 struct Sending {
     /// How many bytes the port has taken.
     taken: usize,
-    /// When it took the last.
+    /// How many of them follow each other without a gap, by the timed hold.
+    burst: usize,
+    /// When it took the first of those.
     since_us: u32,
-    /// How long those bytes need from then, by the timed hold.
-    backlog_us: u32,
     /// How long to listen afterwards.
     window_us: u32,
 }
@@ -227,7 +227,7 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
                     *phase = Phase::Sending(Sending {
                         taken: 0,
                         since_us: now_us,
-                        backlog_us: 0,
+                        burst: 0,
                         window_us,
                     });
                     if driver_enable.set_high().is_err() {
@@ -274,7 +274,7 @@ impl Sending {
         let flushed = self.write(port, timing, bytes, now_us);
         let waited_us = now_us.wrapping_sub(self.since_us);
         match flushed {
-            Ok(()) if waited_us < self.backlog_us.saturating_add(timing.held_us(0)) => {
+            Ok(()) if waited_us < timing.held_us(self.burst) + timing.margin_us() => {
                 Err(Error::WouldBlock)
             }
             Err(Error::WouldBlock)
@@ -295,11 +295,11 @@ impl Sending {
     ) -> Result<(), P::Error> {
         while let Some(&byte) = bytes.get(self.taken) {
             port.write(byte)?;
-            let left_us = self
-                .backlog_us
-                .saturating_sub(now_us.wrapping_sub(self.since_us));
-            self.backlog_us = left_us.saturating_add(timing.hold_us);
-            self.since_us = now_us;
+            if now_us.wrapping_sub(self.since_us) >= timing.held_us(self.burst) {
+                self.burst = 0;
+                self.since_us = now_us;
+            }
+            self.burst += 1;
             self.taken += 1;
         }
         port.flush()

@@ -1,4 +1,4 @@
-/// What a line keeps of its [`Config`](crate::Config), all in microseconds.
+/// What a line keeps of its [`Config`](crate::Config).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Timing {
     /// One character of 11 bits.
@@ -7,8 +7,9 @@ pub(crate) struct Timing {
     pub(crate) timeout_us: u32,
     pub(crate) recovery_us: u32,
     pub(crate) poll_us: u32,
-    /// How long driver-enable is held for each byte; 0 trusts `flush`.
-    pub(crate) hold_us: u32,
+    /// How long driver-enable is held for each byte; 0 trusts `flush`. It is in sixteenths of a
+    /// microsecond, so that the rounding does not add up over a long request.
+    pub(crate) hold_sixteenths: u32,
     pub(crate) retries: u8,
     pub(crate) echo: bool,
 }
@@ -20,10 +21,19 @@ impl Timing {
         self.character_us * countable(len)
     }
 
-    /// The timed hold for a request of `len` bytes.
+    pub(crate) fn has_timed_hold(&self) -> bool {
+        self.hold_sixteenths > 0
+    }
+
+    /// The timed hold for `len` bytes.
     #[inline]
     pub(crate) fn held_us(&self, len: usize) -> u32 {
-        self.hold_us * countable(len) + self.hold_us / 4
+        (self.hold_sixteenths * countable(len)).div_ceil(16)
+    }
+
+    /// What a timed hold adds after the last byte: a quarter of a character.
+    pub(crate) fn margin_us(&self) -> u32 {
+        self.hold_sixteenths / 64
     }
 }
 

@@ -53,7 +53,6 @@ fn a_timed_hold_covers_the_request_and_ends_within_a_character() {
 }
 
 #[test]
-#[ignore = "bug: the hold is rounded up to a microsecond for each byte"]
 fn a_timed_hold_does_not_drift_over_the_longest_request() {
     for baud_rate in [9_600, 19_200, 115_200] {
         for fifo in [1, 32, 1_024] {
@@ -69,7 +68,6 @@ fn a_timed_hold_does_not_drift_over_the_longest_request() {
 }
 
 #[test]
-#[ignore = "bug: the async hold runs from the start of the write, however late the port takes it"]
 fn a_timed_hold_covers_a_request_that_the_port_took_late() {
     let setup = timed(BAUD_RATE, Flush::Immediate).only([Dialogue::modbus_read()]);
     setup.each(|bench, d| {

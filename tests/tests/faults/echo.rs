@@ -136,7 +136,6 @@ fn an_undeclared_echo_is_named_behind_a_glitch_or_in_pieces() {
 }
 
 #[test]
-#[ignore = "bug: one stray 03 hides the echo of a read of unit 3, which is then taken for a value"]
 fn an_undeclared_echo_is_named_behind_any_stray_byte() {
     let setup = Setup::new().config(|config| config.timeout_ms(15).recovery_ms(3));
     setup
@@ -150,7 +149,6 @@ fn an_undeclared_echo_is_named_behind_any_stray_byte() {
 }
 
 #[test]
-#[ignore = "bug: one stray 03 hides the echo of a read of unit 3"]
 fn a_declared_echo_is_found_behind_any_stray_byte() {
     declared()
         .only([Dialogue::modbus_read(), read_of_unit_3()])
@@ -162,7 +160,6 @@ fn a_declared_echo_is_found_behind_any_stray_byte() {
 }
 
 #[test]
-#[ignore = "bug: one stray 03 hides the echo of a read of unit 3, which is then taken for a value"]
 fn an_undeclared_echo_behind_a_false_start_is_never_a_value() {
     let setup = Setup::new().only(not_mirrored().chain([read_of_unit_3()]));
     setup.each(|bench, d| {

@@ -146,40 +146,47 @@ async fn send<P: Write>(
 ) -> Result<(), Error<P::Error>> {
     let mut driving = Driving(Some(driver_enable));
     driving.start()?;
-    let mut writing = pin!(write(port, bytes, read_allowance(timing.timeout_us)));
-    let mut written = None;
-    if timing.hold_us > 0 {
-        // Some timers count from the call. In a block of its own, it follows the first write.
-        let mut hold = pin!(async { delay.delay_us(timing.held_us(bytes.len())).await });
-        if let Either::First(result) = select(&mut writing, &mut hold).await {
-            written = Some(result?);
-            hold.await;
+    let mut rest = bytes;
+    let mut patience_us = timing.timeout_us;
+    let mut hold_us = 0_u32;
+    loop {
+        hold_us = hold_us.max(timing.held_us(rest.len()) + timing.margin_us());
+        let mut offer = pin!(offer(port, &mut rest));
+        let mut holding = hold_us > 0;
+        let taken = loop {
+            let limit_us = timing.wire_us(bytes.len()) + timing.timeout_us;
+            let window_us = if holding { hold_us } else { limit_us };
+            let mut window = pin!(async { delay.delay_us(window_us).await });
+            match select(&mut offer, &mut window).await {
+                Either::First(Ok(true)) if holding => {
+                    window.await;
+                    break true;
+                }
+                Either::First(taken) => break taken.map_err(Error::Port)?,
+                Either::Second(()) if holding => holding = false,
+                Either::Second(()) => return Err(Error::Stalled),
+            }
+        };
+        if taken {
+            return driving.stop();
         }
+        patience_us = patience_us
+            .checked_sub(timing.poll_us)
+            .ok_or(Error::Stalled)?;
+        delay.delay_us(timing.poll_us).await;
+        hold_us = hold_us.saturating_sub(timing.poll_us);
     }
-    if written.is_none() {
-        let limit_us = timing.wire_us(bytes.len()) + timing.timeout_us;
-        match select(writing, delay.delay_us(limit_us)).await {
-            Either::First(result) => result?,
-            Either::Second(()) => return Err(Error::Stalled),
-        }
-    }
-    driving.stop()
 }
 
-async fn write<P: Write>(
-    port: &mut P,
-    mut rest: &[u8],
-    mut refusals: u32,
-) -> Result<(), Error<P::Error>> {
+/// Writes and flushes `rest`. If the port refuses a byte, it gives `false` and leaves the rest.
+async fn offer<P: Write>(port: &mut P, rest: &mut &[u8]) -> Result<bool, P::Error> {
     while !rest.is_empty() {
-        let len = port.write(rest).await.map_err(Error::Port)?;
-        rest = rest.get(len..).unwrap_or_default();
-        if len == 0 {
-            refusals = refusals.checked_sub(1).ok_or(Error::Stalled)?;
-            yield_now().await;
+        match port.write(rest).await? {
+            0 => return Ok(false),
+            len => *rest = rest.get(len..).unwrap_or_default(),
         }
     }
-    port.flush().await.map_err(Error::Port)
+    port.flush().await.map(|()| true)
 }
 
 /// Lowers driver-enable however sending ends: done, failed or dropped.

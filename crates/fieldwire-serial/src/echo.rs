@@ -1,0 +1,31 @@
+//! Finds the request's own bytes among those that were received.
+
+/// The line ended with `echoed` bytes of `request`, and then carried `byte`. How many does it end
+/// with now? Past the end of the request, this counts on.
+#[inline(always)]
+pub(crate) fn follow(request: &[u8], echoed: usize, byte: u8) -> usize {
+    match request.get(echoed) {
+        Some(&next) if next != byte && echoed < 2 => usize::from(request.first() == Some(&byte)),
+        Some(&next) if next != byte => overlap(request, echoed, byte),
+        _ => echoed.wrapping_add(1),
+    }
+}
+
+/// A false start may overlap the true one: `03`, then `03 03 04`. So try each shorter match.
+fn overlap(request: &[u8], echoed: usize, byte: u8) -> usize {
+    let mut seen = request.get(..echoed).unwrap_or_default();
+    while let [_, shorter @ ..] = seen {
+        if request.get(shorter.len()) == Some(&byte) && starts_with(request, shorter) {
+            return seen.len();
+        }
+        seen = shorter;
+    }
+    0
+}
+
+/// The slice method of this name would link `memcmp`.
+#[inline]
+pub(crate) fn starts_with(bytes: &[u8], prefix: &[u8]) -> bool {
+    let mut bytes = bytes.iter();
+    prefix.iter().all(|expected| bytes.next() == Some(expected))
+}
