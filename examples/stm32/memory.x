@@ -1,0 +1,5 @@
+/* An STM32F405RG has 1024K and 128K. This much is also there on the F401RE, F411RE and F446RE. */
+MEMORY {
+    FLASH : ORIGIN = 0x08000000, LENGTH = 512K
+    RAM   : ORIGIN = 0x20000000, LENGTH = 96K
+}
