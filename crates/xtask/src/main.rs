@@ -2,7 +2,9 @@
 
 mod api;
 mod cross;
+mod emulate;
 mod features;
+mod firmware;
 mod footprint;
 mod interop;
 mod package;
@@ -43,6 +45,18 @@ const TASKS: &[Task] = &[
         arguments: "",
         about: "test the Modbus master and drivers against pymodbus and libmodbus",
         run: interop::run,
+    },
+    Task {
+        name: "firmware",
+        arguments: "",
+        about: "lint and build the examples for the Pico and the STM32",
+        run: firmware::run,
+    },
+    Task {
+        name: "emulate",
+        arguments: "[TEST...]",
+        about: "run those examples in rp2040js and QEMU, against simulated devices",
+        run: emulate::run,
     },
     Task {
         name: "features",
