@@ -4,19 +4,21 @@
 #![no_main]
 
 use footprint::{answer, receive, send};
-use modbus_rtu_core::UnitId;
-use modbus_rtu_core::protocol::ReadRegisters;
-use modbus_rtu_core::serial::Command;
+use modbus_rtu_core::Exception;
+use modbus_rtu_core::frame::{Short, registers};
 
 footprint::entry!(job);
 
 fn job(address: u8) -> Option<()> {
-    let command = ReadRegisters::<2>::holding(UnitId::new(address)?, 1200, 2).ok()?;
-    send(command.request().bytes());
+    let frame = Short::read_holding_registers(address, 1200, 2);
+    let request = frame.read_request();
+    send(request.bytes());
 
-    let mut reply = [0; 9];
-    receive(&mut reply);
-    let registers = command.parse(&reply).ok()?;
-    registers.iter().for_each(|&register| answer(register));
+    let mut received = [0; 9];
+    receive(&mut received);
+    let reply = request.find_reply::<()>(&received).ok()?;
+    let [first, second] = registers::<2, (), Exception>(reply).ok()?;
+    answer(first);
+    answer(second);
     Some(())
 }
