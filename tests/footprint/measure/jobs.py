@@ -92,9 +92,9 @@ def _smbus(name: str, answer: int, *, lean: bool = False) -> Job:
     return Job(name, (SMBUS_TEMPERATURE,), (answer,), address=0x3A, damaged_byte=0, lean=lean)
 
 
-def _bus(name: str, devices: int) -> Job:
-    script = tuple(exchange for exchange, _ in BUS[:devices])
-    answers = tuple(value for _, values in BUS[:devices] for value in values)
+def _bus(name: str, *devices: int) -> Job:
+    script = tuple(BUS[device][0] for device in devices)
+    answers = tuple(value for device in devices for value in BUS[device][1])
     return Job(name, script, answers, damaged_byte=4, lean=True)
 
 
@@ -128,9 +128,11 @@ JOBS = {
         _modbus("master-nb", lean=True),
         _modbus("master-async"),
         _smbus("thermoblock-i2c", 3199, lean=True),
-        _bus("one-driver", 1),
-        _bus("two-drivers", 2),
-        _bus("three-drivers", 3),
+        _bus("one-driver", 0),
+        _bus("two-drivers", 0, 1),
+        _bus("three-drivers", 0, 1, 2),
+        _bus("adc", 2),
+        _bus("adc-and-dtpml", 0, 2),
         _every_method("modbus", "modbus-rtu-core"),
         _every_method("dtpml"),
         _every_method("thermoblock"),

@@ -24,7 +24,13 @@ RATIOS = (
 # A checksum of our own is the default only while it beats the `crc` crate on both counts.
 CHECKSUMS = (("crc16", "peer-crc16"),)
 
-FURTHER_DRIVERS = (("two-drivers", "one-driver"), ("three-drivers", "two-drivers"))
+# The same three drivers, added in two orders.
+FURTHER_DRIVERS = (
+    ("two-drivers", "one-driver"),
+    ("three-drivers", "two-drivers"),
+    ("adc-and-dtpml", "adc"),
+    ("three-drivers", "adc-and-dtpml"),
+)
 FURTHER_DRIVER_BYTES = 400
 
 DECODERS = ("lc-decoder", "lc-receive")

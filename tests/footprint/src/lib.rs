@@ -5,6 +5,7 @@
 pub mod every_method;
 pub mod networks;
 mod ports;
+pub mod reading;
 mod register;
 
 use core::pin::pin;

@@ -3,19 +3,11 @@
 #![no_std]
 #![no_main]
 
-use dtpml::{Config, DtpmlRs485, Line, SensorId, Thermometer};
-use footprint::{Delay, Serial, answer};
-
-const CONFIG: Config = Config::new(19_200);
+use footprint::reading;
 
 footprint::entry!(job);
 
 fn job(address: u8) -> Option<()> {
-    let mut line = Line::new(Serial, Delay, CONFIG);
-
-    let mut dtpml = DtpmlRs485::new(&mut line, SensorId::new(address)?);
-    let temperatures = dtpml.read_temperatures().ok()?;
-    answer(temperatures.object.centi_celsius());
-    answer(temperatures.sensor.centi_celsius());
-    Some(())
+    let mut line = reading::line();
+    reading::dtpml(&mut line, address)
 }

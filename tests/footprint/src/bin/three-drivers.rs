@@ -3,29 +3,13 @@
 #![no_std]
 #![no_main]
 
-use cdaq1812::{Address, Cdaq1812, Channel, Format};
-use dtpml::{Config, DtpmlRs485, Line, SensorId, Thermometer};
-use footprint::{Delay, Serial, answer};
-use thermoblock::ThermoBlockRs485;
-
-const CONFIG: Config = Config::new(19_200);
+use footprint::reading;
 
 footprint::entry!(job);
 
 fn job(address: u8) -> Option<()> {
-    let mut line = Line::new(Serial, Delay, CONFIG);
-
-    let mut dtpml = DtpmlRs485::new(&mut line, SensorId::new(address)?);
-    let temperatures = dtpml.read_temperatures().ok()?;
-    answer(temperatures.object.centi_celsius());
-    answer(temperatures.sensor.centi_celsius());
-
-    let mut thermoblock = ThermoBlockRs485::new(&mut line, SensorId::new(address + 1)?);
-    let temperatures = thermoblock.read_temperatures().ok()?;
-    answer(temperatures.object.centi_celsius());
-    answer(temperatures.sensor.centi_celsius());
-
-    let mut adc = Cdaq1812::new_with_format(&mut line, Address::new(address + 2)?, Format::Hex);
-    answer(adc.read_channel(Channel::Ai1).ok()?.millivolts());
-    Some(())
+    let mut line = reading::line();
+    reading::dtpml(&mut line, address)?;
+    reading::thermoblock(&mut line, address)?;
+    reading::cdaq1812(&mut line, address)
 }
