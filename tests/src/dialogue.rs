@@ -1,14 +1,16 @@
 //! One request and its right reply, for each protocol and each shape of reply.
 
+use std::fmt::Debug;
+
 use fieldwire_serial::{Command, Error};
 use fieldwire_sim::serial::PortError;
 use modbus_rtu_core::UnitId;
 use modbus_rtu_core::protocol::{ReadRegisters, WriteMultiple, WriteSingle};
-use rgb_ctrl::SensorData;
 use thermoblock::protocol::uart;
 
 use crate::frames::{ACK, NAK, big_endian, hex, modbus, modbus_counted, rgb, thermoblock_uart};
 use crate::host::{Host, map_error};
+use crate::numbers::Numbers;
 
 /// The unit that the Modbus dialogues go to.
 pub const UNIT: UnitId = UnitId::new(1).unwrap();
@@ -36,40 +38,17 @@ pub struct Dialogue {
 }
 
 /// Runs a command, and reduces its outcome to an [`Answer`].
-pub fn call<C: Command<Error: std::fmt::Debug>>(
+pub fn call<C: Command<Output: Numbers, Error: Debug>>(
     host: &mut Host,
     command: C,
-    numbers: impl FnOnce(C::Output) -> Vec<i32>,
 ) -> Option<Answer> {
-    let outcome = host.attempt(command)?.map(numbers);
+    let outcome = host.attempt(command)?.map(|value| value.numbers());
     Some(outcome.map_err(|error| map_error(error, |port| port, |own| format!("{own:?}"))))
 }
 
 /// The [`Answer`] for a protocol's own error.
-pub fn refusal(error: impl std::fmt::Debug) -> Answer {
+pub fn refusal(error: impl Debug) -> Answer {
     Err(Error::Protocol(format!("{error:?}")))
-}
-
-/// Registers as numbers.
-pub fn widened(registers: &[u16]) -> Vec<i32> {
-    registers.iter().map(|&word| word.into()).collect()
-}
-
-/// The fields of the RGB controller's sensor data, in the order of the wire.
-pub fn sensor_numbers(data: SensorData) -> Vec<i32> {
-    let readings = data.readings;
-    let channels = [
-        readings.red.counts(),
-        readings.green.counts(),
-        readings.blue.counts(),
-        readings.orp.millivolts(),
-        readings.hcl.centi_normal(),
-        readings.gravity.thousandths(),
-        readings.temperature.deci_celsius(),
-    ];
-    let [first, second] = data.alarms.bits().to_le_bytes();
-    let flags = [data.mode.bits(), first, second].map(i32::from);
-    channels.map(i32::from).into_iter().chain(flags).collect()
 }
 
 impl Dialogue {
@@ -96,7 +75,7 @@ impl Dialogue {
             name: "Modbus 03",
             call: |host| {
                 let command = ReadRegisters::<2>::holding(UNIT, 0x04B0, 2).unwrap();
-                call(host, command, |registers| widened(&registers))
+                call(host, command)
             },
             request: hex("01 03 04 B0 00 02 C4 DC"),
             reply: hex("01 03 04 01 6D 00 FA EA 51"),
@@ -121,11 +100,11 @@ impl Dialogue {
             name: "Modbus 03, 125 registers",
             call: |host| {
                 let command = ReadRegisters::<125>::holding(UNIT, 0, 125).unwrap();
-                call(host, command, |registers| widened(&registers))
+                call(host, command)
             },
             request: modbus(1, &hex("03 00 00 00 7D")),
             reply: modbus_counted(1, 0x03, &big_endian(&registers)),
-            values: widened(&registers),
+            values: registers.numbers(),
             stale: modbus_counted(1, 0x03, &[7; 250]),
             foreign: vec![modbus_counted(2, 0x03, &[7; 250])],
         }
@@ -136,7 +115,7 @@ impl Dialogue {
         let frame = modbus(1, &hex("06 03 20 00 5F"));
         Self {
             name: "Modbus 06",
-            call: |host| call(host, WriteSingle::register(UNIT, 800, 95), |()| vec![]),
+            call: |host| call(host, WriteSingle::register(UNIT, 800, 95)),
             request: frame.clone(),
             reply: frame,
             values: vec![],
@@ -158,7 +137,7 @@ impl Dialogue {
             name: "Modbus 10",
             call: |host| {
                 let command = WriteMultiple::<2>::registers(UNIT, 1, &[0x000A, 0x0102]).unwrap();
-                call(host, command, |()| vec![])
+                call(host, command)
             },
             request: modbus(1, &hex("10 00 01 00 02 04 00 0A 01 02")),
             reply: modbus(1, &hex("10 00 01 00 02")),
@@ -178,7 +157,7 @@ impl Dialogue {
             name: "Modbus 10, 123 registers",
             call: |host| {
                 let command = WriteMultiple::<123>::registers(UNIT, 1, &[0x0110; 123]).unwrap();
-                call(host, command, |()| vec![])
+                call(host, command)
             },
             request: modbus(
                 1,
@@ -193,11 +172,7 @@ impl Dialogue {
     pub fn thermoblock_read() -> Self {
         Self {
             name: "ThermoBlock UART",
-            call: |host| {
-                call(host, uart::ReadTemperatures, |both| {
-                    vec![both.object.centi_celsius(), both.sensor.centi_celsius()]
-                })
-            },
+            call: |host| call(host, uart::ReadTemperatures),
             request: hex("11 03 01 98"),
             reply: hex("16 04 F8 2B 27 11 75 9C"),
             values: vec![-2005, 10_001],
@@ -211,7 +186,7 @@ impl Dialogue {
         let data = hex("01 2D 01 A5 00 8B 02 44 00 46 05 64 01 F2 69 84 04");
         Self {
             name: "RGB sensor data",
-            call: |host| call(host, rgb_ctrl::protocol::ReadSensorData, sensor_numbers),
+            call: |host| call(host, rgb_ctrl::protocol::ReadSensorData),
             request: hex("05 00 00 00 01 00 00 03 09"),
             reply: rgb(ACK, 0, &data),
             values: vec![301, 421, 139, 580, 70, 1380, 498, 0x69, 0x84, 0x04],
@@ -230,13 +205,7 @@ impl Dialogue {
     pub fn rgb_write() -> Self {
         Self {
             name: "RGB brightness",
-            call: |host| {
-                call(
-                    host,
-                    rgb_ctrl::protocol::WriteSetting::brightness(6),
-                    |()| vec![],
-                )
-            },
+            call: |host| call(host, rgb_ctrl::protocol::WriteSetting::brightness(6)),
             request: hex("05 00 00 02 02 06 00 00 03 12"),
             reply: hex("06 00 00 02 01 00 00 03 0C"),
             values: vec![],

@@ -11,6 +11,9 @@ use fieldwire_sim::{Clock, Delay};
 
 use crate::character;
 
+/// Far more polls than any call needs, so that a hang fails a test.
+pub const ENDLESS_POLLS: usize = 10_000_000;
+
 /// A way to run an exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FrontEnd {
@@ -61,24 +64,22 @@ where
 #[derive(Debug)]
 pub struct Host<P: Uart = Port, DE = DriverEnable> {
     clock: Clock,
-    line: AnyLine<P, DE>,
+    /// The line itself, for a driver.
+    pub line: AnyLine<P, DE>,
     /// How often [`FrontEnd::Nb`] is polled.
     pub poll_interval: Duration,
     /// Gives up the next call after so many polls, on a front end that can.
     pub give_up_after: Option<usize>,
 }
 
-enum AnyLine<P: Uart, DE> {
+/// The line of each [`FrontEnd`].
+#[derive(Debug)]
+#[expect(missing_docs, reason = "the variants are those of `FrontEnd`")]
+pub enum AnyLine<P: Uart, DE> {
     Blocking(Line<P, Delay, DE>),
     NbPort(Line<NbPort<P>, Delay, DE>),
     Async(asynch::Line<P, Delay, DE>),
     Nb(fieldwire_serial::nb::Line<P, DE>),
-}
-
-impl<P: Uart, DE> std::fmt::Debug for AnyLine<P, DE> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("AnyLine")
-    }
 }
 
 impl<P: Uart, DE: OutputPin> Host<P, DE> {
@@ -120,8 +121,7 @@ impl<P: Uart, DE: OutputPin> Host<P, DE> {
 
     /// Runs a command. `None` if it was given up.
     pub fn attempt<C: Command>(&mut self, command: C) -> Option<Outcome<C, P>> {
-        // Far more than any exchange needs, so that a hang fails the test.
-        let polls = self.give_up_after.take().unwrap_or(10_000_000);
+        let polls = self.give_up_after.take().unwrap_or(ENDLESS_POLLS);
         match &mut self.line {
             AnyLine::Blocking(line) => Some(line.execute(&command)),
             AnyLine::NbPort(line) => {

@@ -4,6 +4,8 @@ pub mod bench;
 pub mod dialogue;
 pub mod frames;
 pub mod host;
+pub mod numbers;
+pub mod oracle;
 
 use std::time::Duration;
 

@@ -12,6 +12,7 @@ mod python;
 mod rust_version;
 mod rustdoc;
 mod shell;
+mod soak;
 mod toolchain;
 mod workspace;
 
@@ -57,6 +58,12 @@ const TASKS: &[Task] = &[
         arguments: "[TEST...]",
         about: "run those examples in rp2040js and QEMU, against simulated devices",
         run: emulate::run,
+    },
+    Task {
+        name: "soak",
+        arguments: "[CALLS]",
+        about: "run the seeded fault campaign for a million calls, and count the wrong values",
+        run: soak::run,
     },
     Task {
         name: "features",

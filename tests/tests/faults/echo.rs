@@ -3,7 +3,7 @@
 use fieldwire_serial::Error;
 use fieldwire_sim::serial::Quirks;
 use fieldwire_tests::bench::{LATENCY, Setup};
-use fieldwire_tests::dialogue::{Dialogue, UNIT, call, refusal, widened};
+use fieldwire_tests::dialogue::{Dialogue, UNIT, call, refusal};
 use fieldwire_tests::frames::{flipped, hex, modbus};
 use fieldwire_tests::ms;
 use modbus_rtu_core::protocol::{ReadRegisters, WriteMultiple};
@@ -24,7 +24,7 @@ fn read_of_unit_3() -> Dialogue {
         name: "Modbus 03 to unit 3",
         call: |host| {
             let command = ReadRegisters::<2>::holding(UnitId::new(3).unwrap(), 0x04B0, 2);
-            call(host, command.unwrap(), |registers| widened(&registers))
+            call(host, command.unwrap())
         },
         request: hex("03 03 04 B0 00 02 C5 3E"),
         reply: modbus(3, &hex("03 04 01 6D 00 FA")),
@@ -38,7 +38,7 @@ fn write_that_starts_with_its_reply() -> Dialogue {
         name: "Modbus 10 that starts with its reply",
         call: |host| {
             let command = WriteMultiple::<1>::registers(UNIT, 0x0810, &[0x6C00]);
-            call(host, command.unwrap(), |()| vec![])
+            call(host, command.unwrap())
         },
         request: modbus(1, &hex("10 08 10 00 01 02 6C 00")),
         reply: modbus(1, &hex("10 08 10 00 01")),

@@ -4,6 +4,7 @@
 //! next call works.
 
 mod adapters;
+mod bus_time;
 mod cancel;
 mod damage;
 mod deadline;
@@ -16,3 +17,4 @@ mod rgb;
 mod schedule;
 mod sharing;
 mod silence;
+mod work;
