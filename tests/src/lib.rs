@@ -29,6 +29,11 @@ pub fn silence(baud_rate: u32) -> Duration {
     (ms(38_500) / baud_rate).max(us(1_750))
 }
 
+/// Compiles the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+pub struct Readme;
+
 /// Runs the examples of the guide to the simulators.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/simulators.md")]

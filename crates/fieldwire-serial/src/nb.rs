@@ -16,6 +16,8 @@
 //! }
 //! ```
 
+use core::mem;
+
 pub use ::nb::{Error, Result};
 use embedded_hal::digital::OutputPin;
 use embedded_hal_nb::serial::{ErrorType, Read, Write};
@@ -39,6 +41,8 @@ pub struct Line<P: ErrorType, DE = NoPin> {
     driver_enable: DE,
     timing: Timing,
     quiet_us: u32,
+    /// When an exchange was last polled. The quiet time counts from then.
+    polled_us: u32,
     state: State<P::Error>,
     phase: Phase,
     /// Tells the running exchange from earlier ones.
@@ -83,6 +87,7 @@ impl<P: ErrorType> Line<P> {
             driver_enable: NoPin,
             timing,
             quiet_us: timing.silence_us,
+            polled_us: 0,
             state: State::new(&timing),
             phase: Phase::Idle,
             ticket: 0,
@@ -91,23 +96,15 @@ impl<P: ErrorType> Line<P> {
 
     /// Adds the transceiver's driver-enable pin, which is high only while a request goes out.
     pub fn with_driver_enable<DE: OutputPin>(self, pin: DE) -> Line<P, DE> {
-        let Self {
-            port,
-            timing,
-            quiet_us,
-            state,
-            ticket,
-            ..
-        } = self;
-        let driver_enable = lowered(pin);
         Line {
-            port,
-            driver_enable,
-            timing,
-            quiet_us,
-            state,
+            port: self.port,
+            driver_enable: lowered(pin),
+            timing: self.timing,
+            quiet_us: self.quiet_us,
+            polled_us: self.polled_us,
+            state: self.state,
             phase: Phase::Idle,
-            ticket,
+            ticket: self.ticket,
         }
     }
 }
@@ -169,6 +166,7 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
         buffer: &mut [u8],
         now_us: u32,
     ) -> Result<usize, crate::Error<P::Error>> {
+        let unpolled_us = now_us.wrapping_sub(mem::replace(&mut self.polled_us, now_us));
         let Self {
             port,
             driver_enable,
@@ -189,7 +187,10 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
         loop {
             let step = match phase {
                 Phase::Idle => return Err(Error::Other(crate::Error::InUse)),
-                Phase::Starting => Step::Listen(*exchange.quiet_us),
+                Phase::Starting => {
+                    let left_us = exchange.quiet_us.saturating_sub(unpolled_us);
+                    Step::Listen(left_us.max(timing.silence_us))
+                }
                 Phase::Listening {
                     since_us,
                     window_us,

@@ -4,6 +4,7 @@ use fieldwire_serial::{Config, Error};
 use fieldwire_tests::bench::{BAUD_RATE, RECOVERY, Setup, TIMEOUT};
 use fieldwire_tests::dialogue::Dialogue;
 use fieldwire_tests::frames::{hex, modbus};
+use fieldwire_tests::host::FrontEnd;
 use fieldwire_tests::{ms, silence, us};
 use modbus_rtu_core::UnitId;
 use modbus_rtu_core::protocol::WriteSingle;
@@ -81,6 +82,22 @@ fn a_late_reply_behind_noise_never_answers_the_next_call() {
         bench.line.inject_after_request(TIMEOUT + ms(20), &d.stale);
         assert_eq!(bench.hear(&[0x55]), Err(Error::Damaged));
         bench.assert_recovers();
+    });
+}
+
+#[test]
+fn a_polled_line_counts_the_recovery_time_from_the_failure() {
+    Setup::new().on(&[FrontEnd::Nb]).each(|bench, d| {
+        for idle in [ms(0), RECOVERY / 2, RECOVERY * 3] {
+            assert_eq!(bench.ask(), Err(Error::Timeout));
+            let failed = bench.clock.now();
+            bench.clock.advance(idle);
+            bench.script(ms(1), &[&d.reply]);
+            bench.assert_right();
+            let quiet = bench.requests()[0].start - failed;
+            let least = RECOVERY.max(idle + silence(BAUD_RATE));
+            assert!((least..least + ms(1)).contains(&quiet), "{quiet:?}");
+        }
     });
 }
 
