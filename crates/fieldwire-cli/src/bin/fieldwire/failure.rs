@@ -1,0 +1,155 @@
+//! Why a command failed, what is likely to cure it, and the exit code.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::process::ExitCode;
+
+use fieldwire_cli::serial::Error;
+
+use crate::terminal;
+
+pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
+
+pub(crate) const SILENCE_CURE: &str = "check the power, the baud rate and the ID, and try swapping \
+    D+ and D- (A and B; on a UART, RX and TX)";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// Nobody reads the output any more, which is no error.
+    ClosedPipe,
+    Output,
+    Usage,
+    Port,
+    Timeout,
+    Damaged,
+    Echo,
+    Busy,
+    Refused,
+    NotConfirmed,
+}
+
+impl Cause {
+    fn exit_code(self) -> u8 {
+        match self {
+            Self::ClosedPipe => 0,
+            Self::Output => 1,
+            Self::Usage => 2,
+            Self::Port => 3,
+            Self::Timeout => 4,
+            Self::Damaged | Self::Echo | Self::Busy => 5,
+            Self::Refused => 6,
+            Self::NotConfirmed => 7,
+        }
+    }
+
+    /// The word that marks a gap in the output of `watch`.
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Port => "port",
+            Self::Timeout => "timeout",
+            Self::Damaged => "damaged",
+            Self::Echo => "echo",
+            Self::Busy => "busy",
+            _ => "refused",
+        }
+    }
+
+    pub(crate) fn because(self, message: impl Display) -> Failure {
+        Failure {
+            cause: self,
+            message: message.to_string(),
+            cure: None,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub(crate) cause: Cause,
+    pub(crate) message: String,
+    pub(crate) cure: Option<String>,
+}
+
+/// Arguments that are refused before the port is opened.
+pub(crate) fn usage(message: impl Display) -> Failure {
+    Cause::Usage.because(message)
+}
+
+impl Failure {
+    pub(crate) fn cure(mut self, cure: impl Display) -> Self {
+        self.cure = Some(cure.to_string());
+        self
+    }
+
+    pub(crate) fn context(mut self, context: impl Display) -> Self {
+        self.message = format!("{context}: {}", self.message);
+        self
+    }
+
+    pub(crate) fn cannot_open(path: &str, error: &io::Error) -> Self {
+        let cure = match error.kind() {
+            ErrorKind::PermissionDenied => {
+                "you need permission on the port: on Linux, join the group that owns it, usually \
+                 with `sudo usermod -aG dialout $USER`, and log in again"
+            }
+            ErrorKind::ResourceBusy => "another program has the port open: close it",
+            ErrorKind::NotFound => {
+                "check that the adapter is plugged in, and its name: /dev/ttyUSB0 or one in \
+                 /dev/serial/by-id on Linux, /dev/cu.* on macOS, COM3 on Windows"
+            }
+            _ => "check that this is a serial port, and that it can run at this baud rate",
+        };
+        let failure = Cause::Port.because(format!("cannot open {path}: {error}"));
+        failure.cure(cure)
+    }
+
+    pub(crate) fn port_failed(error: impl Display) -> Self {
+        let failure = Cause::Port.because(format!("the port failed: {error}"));
+        failure.cure("check that the adapter is still plugged in")
+    }
+
+    /// Prints the failure under `label`, with its cure.
+    pub(crate) fn tell(&self, label: &str) {
+        terminal::tell(label, &self.message);
+        if let Some(cure) = &self.cure {
+            terminal::tell("hint", cure);
+        }
+    }
+
+    pub(crate) fn announce(self) -> ExitCode {
+        if self.cause != Cause::ClosedPipe {
+            self.tell("error");
+        }
+        self.cause.exit_code().into()
+    }
+}
+
+impl<P: Display> From<Error<io::Error, P>> for Failure {
+    fn from(error: Error<io::Error, P>) -> Self {
+        let (cause, cure) = match &error {
+            Error::Port(error) => return Self::port_failed(error),
+            Error::Protocol(error) => return Cause::Refused.because(error),
+            Error::Timeout => {
+                let cure = format!("{SILENCE_CURE}; `fieldwire scan` tries every ID and baud rate");
+                return Cause::Timeout.because("timeout: no reply").cure(cure);
+            }
+            Error::Damaged => (
+                Cause::Damaged,
+                "two devices may share this ID, as new ones do: connect them one at a time and \
+                 number them with set-id. Or the baud rate is wrong, D+ and D- are swapped, or the \
+                 line needs termination",
+            ),
+            Error::UnexpectedEcho => (Cause::Echo, "this adapter hears what it sends: add --echo"),
+            Error::MissingEcho => (
+                Cause::Echo,
+                "leave out --echo, unless the adapter does echo and something else is sending",
+            ),
+            Error::Busy => (
+                Cause::Busy,
+                "another master may be on the line, or D+ and D- are swapped or not biased",
+            ),
+            _ => return Self::port_failed(error),
+        };
+        cause.because(error).cure(cure)
+    }
+}

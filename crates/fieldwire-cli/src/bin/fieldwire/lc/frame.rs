@@ -1,0 +1,65 @@
+//! CAN frames as the can-utils write them.
+
+use std::time::SystemTime;
+
+use lc_gateway::{ExtendedId, Frame, Id, StandardId, Timestamp};
+
+use crate::number::{self, Parsed};
+use crate::report::{self, Field, Unit, Value};
+
+/// candump's formats name an interface, and this is the usual one.
+const INTERFACE: &str = "can0";
+
+/// cansend's syntax: three digits are a standard identifier and eight an extended one.
+pub(super) fn parse(text: &str) -> Parsed<Frame> {
+    let (id, data) = text
+        .split_once('#')
+        .ok_or("a frame is ID#DATA, as in 187#01A13388")?;
+    let is_hex = id.chars().all(|c| c.is_ascii_hexdigit());
+    let id: Option<Id> = match (id.len(), u32::from_str_radix(id, 16)) {
+        (3, Ok(raw)) if is_hex => StandardId::new(raw as u16).map(Id::from),
+        (8, Ok(raw)) if is_hex => ExtendedId::new(raw).map(Id::from),
+        _ => None,
+    };
+    let id = id.ok_or("the identifier is 3 hexadecimal digits up to 7FF, or 8 up to 1FFFFFFF")?;
+    if data.starts_with(['#', 'R', 'r']) {
+        return Err("no LC converter carries remote frames or CAN FD".into());
+    }
+    Frame::new(id, &number::hex_bytes(data)?).ok_or_else(|| "a frame has 8 bytes at most".into())
+}
+
+/// The identifier's value, and whether it is extended.
+fn identifier(frame: &Frame) -> (u32, bool) {
+    match frame.id() {
+        Id::Standard(id) => (id.as_raw().into(), false),
+        Id::Extended(id) => (id.as_raw(), true),
+    }
+}
+
+pub(super) fn screen(frame: &Frame) -> String {
+    let (id, extended) = identifier(frame);
+    let digits = if extended { 8 } else { 3 };
+    let (len, data) = (frame.data().len(), report::hex(frame.data(), " "));
+    let line = format!("  {INTERFACE}  {id:0digits$X}   [{len}]  {data}");
+    line.trim_end().into()
+}
+
+pub(super) fn log(frame: &Frame, time: SystemTime) -> String {
+    let time = time
+        .duration_since(SystemTime::UNIX_EPOCH)
+        .unwrap_or_default();
+    let (seconds, micros) = (time.as_secs(), time.subsec_micros());
+    format!("({seconds:010}.{micros:06}) {INTERFACE} {frame}")
+}
+
+pub(super) fn json(frame: &Frame, time: SystemTime, timestamp: Option<Timestamp>) -> String {
+    let (id, extended) = identifier(frame);
+    let uptime = timestamp.map(|timestamp| Value::Number(timestamp.microseconds() as i64, 6));
+    report::json(&[
+        Field::new("time", Value::time(time)),
+        Field::new("id", Value::whole(id)),
+        Field::new("extended", Value::Flag(extended)),
+        Field::new("data", Value::Text(report::hex(frame.data(), ""))),
+        Field::new("uptime", uptime).unit(Unit::SECONDS),
+    ])
+}

@@ -1,0 +1,100 @@
+//! The `fieldwire` tool. Its manual is `docs/tool.md`.
+
+#![forbid(unsafe_code)]
+
+mod cdaq;
+mod device;
+mod failure;
+mod lc;
+mod modbus;
+mod number;
+mod options;
+mod report;
+mod rgb;
+mod scan;
+mod simulate;
+mod terminal;
+mod thermometer;
+mod trace;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Result;
+use crate::options::Options;
+
+const EPILOGUE: &str = "\
+No hardware at hand? Run `fieldwire simulate`, and give the path that it prints to --port.
+
+Exit codes: 0 done, 1 output failed, 2 wrong arguments, 3 port, 4 no reply, 5 damaged reply or echo,
+6 refused by the device, 7 not confirmed.";
+
+/// Commission and watch industrial serial devices.
+#[derive(Parser)]
+#[command(name = "fieldwire", version, after_help = EPILOGUE)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Any Modbus RTU device
+    #[command(subcommand)]
+    Modbus(modbus::Verb),
+    /// A DTPML-485 infrared thermometer
+    #[command(subcommand)]
+    Dtpml(thermometer::DtpmlVerb),
+    /// A ThermoBlock infrared thermometer, on RS-485 or a UART
+    Thermoblock(thermometer::ThermoBlock),
+    /// A Cdaq1812 analog input module
+    #[command(subcommand)]
+    Cdaq1812(cdaq::Verb),
+    /// The RGB controller of an etching bath
+    #[command(subcommand)]
+    RgbCtrl(rgb::Verb),
+    /// An LC-series CAN converter, on a serial port or UDP
+    LcGateway(Box<lc::Gateway>),
+    /// Find the devices on a line, by reading only
+    Scan(scan::Scan),
+    /// Read several devices on one line, each at its own rate
+    Watch(watch::Watch),
+    /// Serve simulated devices on a pseudo-terminal
+    Simulate(simulate::Simulate),
+}
+
+fn run(Arguments { command, options }: Arguments) -> Result {
+    let report = match command {
+        Command::Modbus(verb) => return modbus::run(&verb, &options),
+        Command::Dtpml(verb) => thermometer::run_dtpml(&verb, &options)?,
+        Command::Thermoblock(command) => command.run(&options)?,
+        Command::Cdaq1812(verb) => cdaq::run(&verb, &options)?,
+        Command::RgbCtrl(verb) => rgb::run(&verb, &options)?,
+        Command::LcGateway(command) => return command.run(&options),
+        Command::Scan(command) => return command.run(&options),
+        Command::Watch(command) => return command.run(&options),
+        Command::Simulate(command) => return command.run(&options),
+    };
+    terminal::print(&if options.json {
+        report::json(&report)
+    } else {
+        report::plain(&report)
+    })
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse_from(std::env::args_os().map(number::shield_minus));
+    match run(arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.announce(),
+    }
+}
+
+#[test]
+fn the_arguments_are_consistent() {
+    <Arguments as clap::CommandFactory>::command().debug_assert();
+}

@@ -1,0 +1,200 @@
+//! `dtpml` and `thermoblock`, which differ in little but their scale.
+
+use std::io;
+
+use clap::{Args, Subcommand, ValueEnum};
+use dtpml::{DtpmlRs485, Emissivity, Error, SensorId, Temperature, Temperatures, Thermometer};
+use thermoblock::{ThermoBlockRs485, ThermoBlockUart};
+
+use crate::failure::{Cause, Failure, Result, usage};
+use crate::number::{self, Parsed};
+use crate::options::{Line, Options};
+use crate::report::{Field, Report, Unit, Value};
+use crate::terminal;
+
+pub(crate) const LASER_WARNING: &str =
+    "The laser will shine for 15 to 20 seconds and cannot be switched off. Keep it away from eyes.";
+
+const ONE_AT_A_TIME: &str = "connect one sensor alone, give it its ID, then take the next";
+
+#[derive(Subcommand)]
+pub(crate) enum Verb {
+    /// Read the object's temperature and the sensor's own
+    Read,
+    /// Read the emissivity
+    Settings,
+    /// Store an emissivity
+    SetEmissivity {
+        /// From 0.10 to 1.00, or from 10% to 100%
+        #[arg(value_parser = number::emissivity)]
+        emissivity: Emissivity,
+    },
+    /// Give an ID to EVERY thermometer on the line: connect one alone (asks first)
+    SetId {
+        /// From 1 to 200. The old ID need not be known
+        #[arg(value_parser = parse_id)]
+        new_id: SensorId,
+    },
+}
+
+#[derive(Subcommand)]
+pub(crate) enum DtpmlVerb {
+    #[command(flatten)]
+    Shared(Verb),
+    /// Light the laser pointer for 15 to 20 seconds (asks first)
+    Laser,
+}
+
+#[derive(Args)]
+pub(crate) struct ThermoBlock {
+    /// The model's link
+    #[arg(long, global = true, default_value = "rs485")]
+    link: Link,
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Link {
+    Uart,
+    Rs485,
+}
+
+pub(crate) fn check_id(id: u8) -> Parsed<SensorId> {
+    SensorId::new(id).ok_or_else(|| "a thermometer's ID must be from 1 to 200".into())
+}
+
+fn parse_id(text: &str) -> Parsed<SensorId> {
+    check_id(u8::try_from(number::scaled(text, 0)?).unwrap_or(0))
+}
+
+pub(crate) fn fields(temperatures: Option<Temperatures>) -> Report {
+    let field = |name, temperature: Option<Temperature>| {
+        let value = temperature.map(|t| Value::Number(t.centi_celsius().into(), 2));
+        Field::new(name, value).unit(Unit::CELSIUS)
+    };
+    vec![
+        field("object", temperatures.map(|both| both.object)),
+        field("sensor", temperatures.map(|both| both.sensor)),
+    ]
+}
+
+/// Both models answer the same requests, but a ThermoBlock counts ten times as fine. Read as a
+/// DTPML, one at room temperature seems far hotter inside than electronics can be.
+pub(crate) fn is_plausible_for_dtpml(temperatures: Temperatures) -> bool {
+    (-4_000..=10_000).contains(&temperatures.sensor.centi_celsius())
+}
+
+pub(crate) fn run_dtpml(verb: &DtpmlVerb, options: &Options) -> Result<Report> {
+    let id = options.id_as(check_id)?;
+    options.talk(dtpml::BAUD_RATE, Some(id.get()), |line| match verb {
+        DtpmlVerb::Shared(Verb::Read) => {
+            let temperatures = DtpmlRs485::new(line, id).read_temperatures()?;
+            if !is_plausible_for_dtpml(temperatures) {
+                let doubt = "no sensor works at that temperature: is this a ThermoBlock?";
+                terminal::tell("warning", doubt);
+            }
+            Ok(fields(Some(temperatures)))
+        }
+        DtpmlVerb::Shared(Verb::SetId { new_id }) => set_id(line, id, *new_id, options),
+        DtpmlVerb::Shared(verb) => read_or_store(DtpmlRs485::new(line, id), verb),
+        DtpmlVerb::Laser => {
+            let mut sensor = DtpmlRs485::new(line, id);
+            // An echo of the write would pass for its answer, but that of a read does not.
+            sensor.read_emissivity()?;
+            options.confirm(LASER_WARNING)?;
+            sensor.switch_laser_on()?;
+            Ok(vec![Field::new("laser", Value::text("on"))])
+        }
+    })
+}
+
+impl ThermoBlock {
+    pub(crate) fn run(&self, options: &Options) -> Result<Report> {
+        match self.link {
+            Link::Rs485 => self.run_rs485(options),
+            Link::Uart => self.run_uart(options),
+        }
+    }
+
+    fn run_rs485(&self, options: &Options) -> Result<Report> {
+        let id = options.id_as(check_id)?;
+        options.talk(thermoblock::BAUD_RATE, Some(id.get()), |line| {
+            match self.verb {
+                Verb::SetId { new_id } => set_id(line, id, new_id, options),
+                _ => read_or_store(ThermoBlockRs485::new(line, id), &self.verb),
+            }
+        })
+    }
+
+    fn run_uart(&self, options: &Options) -> Result<Report> {
+        options.refuse_id("a ThermoBlock on a UART has no ID")?;
+        if let Verb::SetId { .. } = self.verb {
+            return Err(usage("a ThermoBlock on a UART has no ID to set"));
+        }
+        let report = options.talk(thermoblock::BAUD_RATE, None, |line| {
+            read_or_store(ThermoBlockUart::new(line), &self.verb)
+        })?;
+        if let Verb::SetEmissivity { .. } = self.verb {
+            terminal::tell("note", "a new emissivity applies after a power cycle");
+        }
+        Ok(report)
+    }
+}
+
+/// The verbs that are the same on every model and link.
+fn read_or_store(
+    mut sensor: impl Thermometer<Error = Error<io::Error>>,
+    verb: &Verb,
+) -> Result<Report> {
+    if let Verb::Read = verb {
+        return Ok(fields(Some(sensor.read_temperatures()?)));
+    }
+    let mut held = sensor.read_emissivity()?;
+    // The EEPROM wears, so what it already holds is not written.
+    if let Verb::SetEmissivity { emissivity } = *verb
+        && emissivity != held
+    {
+        sensor.store_emissivity(emissivity)?;
+        held = sensor.read_emissivity()?;
+        if held != emissivity {
+            let why = format!("the sensor took the write, but its emissivity is {held}");
+            return Err(Cause::Refused.because(why));
+        }
+    }
+    let value = Value::Number(held.percent().into(), 2);
+    Ok(vec![Field::new("emissivity", value)])
+}
+
+/// Both models take the same ID change, so one driver serves for either.
+fn set_id(line: &mut Line, old: SensorId, new: SensorId, options: &Options) -> Result<Report> {
+    if answers(line, old)? && old != new && answers(line, new)? {
+        let why = format!("another sensor answers at ID {new}, and both would take the new ID");
+        return Err(Cause::Refused.because(why).cure(ONE_AT_A_TIME));
+    }
+    options.confirm(&format!(
+        "EVERY DTPML and ThermoBlock on this line will take ID {new}. Only one may be connected."
+    ))?;
+    let mut sensor = DtpmlRs485::new(line, old);
+    let stored = sensor.store_id_on_every_sensor(new);
+    stored
+        .and_then(|()| sensor.read_emissivity())
+        .map_err(|error| {
+            Failure::from(error).context(format!("ID {new} was sent, but is not confirmed"))
+        })?;
+    Ok(vec![Field::new("id", Value::whole(new.get()))])
+}
+
+/// Whether one thermometer is at `id`. Several that talk at once are an error.
+fn answers(line: &mut Line, id: SensorId) -> Result<bool> {
+    match DtpmlRs485::new(line, id).read_emissivity() {
+        Ok(_) => Ok(true),
+        Err(Error::Timeout | Error::Protocol(_)) => Ok(false),
+        Err(Error::Damaged) => Err(Cause::Damaged
+            .because(format!(
+                "damaged reply: several sensors may be answering at ID {id}"
+            ))
+            .cure(ONE_AT_A_TIME)),
+        Err(error) => Err(error.into()),
+    }
+}
