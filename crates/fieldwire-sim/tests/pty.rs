@@ -44,6 +44,14 @@ fn a_client_at_the_wrong_rate_hears_only_its_echo() {
 }
 
 #[test]
+fn two_devices_at_one_id_garble_each_other() {
+    let pty = Pty::open().unwrap();
+    pty.attach(Thermometer485::dtpml(1));
+    pty.attach(Thermometer485::dtpml(1));
+    assert_ne!(ask(&pty, 19_200, 9), bytes(R));
+}
+
+#[test]
 fn a_burst_of_frames_crosses_mode_1_both_ways() {
     const FRAMES: usize = 2000;
     let pty = Pty::open().unwrap();

@@ -242,10 +242,18 @@ impl Wire {
     /// Removes and returns a character that overlaps `character` on the same pair.
     fn take_rival(&mut self, character: &Character) -> Option<Character> {
         let from_host = character.source == Source::Host;
+        // Where characters take no time, devices collide by speaking at the same instant.
+        let speaks_too = |other: &Character| match (character.source, other.source) {
+            (Source::Device { index: one, .. }, Source::Device { index: another, .. }) => {
+                one != another
+            }
+            _ => false,
+        };
         let index = (self.flight.iter())
-            .take_while(|other| other.start < character.end)
+            .take_while(|other| other.start < character.end || other.start == character.start)
             .position(|other| {
-                (self.half_duplex || from_host == (other.source == Source::Host))
+                (other.start < character.end || speaks_too(other))
+                    && (self.half_duplex || from_host == (other.source == Source::Host))
                     && self.is_driven(other)
             })?;
         self.flight.remove(index)
