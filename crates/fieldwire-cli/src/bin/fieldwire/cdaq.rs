@@ -3,7 +3,7 @@
 use cdaq1812::{Address, BaudRate, Cdaq1812, Channel, Format, Reading};
 use clap::{Subcommand, ValueEnum};
 
-use crate::failure::Result;
+use crate::failure::{Cause, Result};
 use crate::number::{self, Parsed};
 use crate::options::{Line, Options};
 use crate::report::{Field, Report, Unit, Value};
@@ -84,17 +84,19 @@ pub(crate) fn run(verb: &Verb, options: &Options) -> Result<Report> {
             Verb::Read { channel: None } => return Ok(fields(Some(module.read_each_channel()?))),
             Verb::Settings => {}
             Verb::SetFormat { format } => set_format(&mut module, format)?,
-            Verb::SetId { new_id } if module.read_settings()?.address != new_id => {
+            // Each reads first: an echo of a write would pass for its answer.
+            Verb::SetId { new_id } => {
+                module.read_settings()?;
                 options.confirm(&format!("The module will answer only at ID {new_id}."))?;
                 module.store_address(new_id)?;
                 terminal::tell("note", "the new ID applies after a power cycle");
             }
-            Verb::SetBaud { new_rate } if module.read_settings()?.baud_rate != new_rate => {
+            Verb::SetBaud { new_rate } => {
+                module.read_settings()?;
                 options.confirm(&format!("The module will answer only at {new_rate} baud."))?;
                 module.store_baud_rate(new_rate)?;
                 terminal::tell("note", "the new baud rate applies after a power cycle");
             }
-            Verb::SetId { .. } | Verb::SetBaud { .. } => {}
         }
         settings(&mut module)
     })
@@ -105,8 +107,12 @@ fn set_format(module: &mut Cdaq1812<&mut Line>, name: FormatName) -> Result {
         FormatName::Hex => Format::Hex,
         FormatName::Bcd => Format::Bcd,
     };
+    if module.read_format()? == format {
+        return Ok(());
+    }
+    module.store_format(format)?;
     if module.read_format()? != format {
-        module.store_format(format)?;
+        return Err(Cause::Refused.because("the module took the write, but kept its format"));
     }
     Ok(())
 }

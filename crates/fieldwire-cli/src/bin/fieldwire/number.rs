@@ -27,6 +27,7 @@ pub(crate) fn scaled(text: &str, decimals: u32) -> Parsed<i64> {
     if let Some((whole, group)) = unsigned.split_once(['.', ','])
         && decimals < 3
         && group.len() == 3
+        && group.chars().all(|c| c.is_ascii_digit())
         && whole.starts_with(|c| matches!(c, '1'..='9'))
     {
         return Err("that may be a fraction or thousands: write thousands without a mark".into());

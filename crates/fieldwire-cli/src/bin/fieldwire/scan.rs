@@ -1,5 +1,6 @@
 //! `scan`: which devices answer, at which IDs and baud rates. It only reads.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::ops::RangeInclusive;
 
@@ -18,6 +19,10 @@ use crate::options::{Line, Options};
 use crate::report::{self, Field, Value};
 use crate::{terminal, thermometer};
 
+const IDS: RangeInclusive<u8> = 1..=247;
+/// Every rate of a Cdaq1812, after the factory rates of all the devices that answer.
+const BAUD_RATES: [u32; 6] = [19_200, 9_600, 38_400, 57_600, 115_200, 4_800];
+
 /// Ten times what a thermometer takes, which leaves room for a USB adapter.
 const TIMEOUT_MS: u16 = 50;
 /// The next request goes to another ID, so a late reply cannot pass for its answer.
@@ -25,18 +30,17 @@ const RECOVERY_MS: u16 = 0;
 
 #[derive(Args)]
 pub(crate) struct Scan {
-    /// The IDs to try, such as 1-10,32
-    #[arg(long, default_value = "1-247", value_delimiter = ',', value_parser = parse_ids)]
+    /// The IDs to try, such as 1-10,32 [default: --id, or 1-247]
+    #[arg(long, value_delimiter = ',', value_parser = parse_ids)]
     ids: Vec<RangeInclusive<u8>>,
-    /// The baud rates to try, in this order
+    /// The baud rates to try [default: --baud, or 19200,9600,38400,57600,115200,4800]
     #[arg(long, value_name = "RATES", value_delimiter = ',', value_parser = number::baud_rate)]
-    #[arg(default_value = "19200,9600,38400,57600,115200,4800")]
     bauds: Vec<u32>,
 }
 
 fn parse_ids(text: &str) -> Parsed<RangeInclusive<u8>> {
     let (first, last) = device::split(text, '-');
-    let id = number::within(1..=247);
+    let id = number::within(IDS);
     let range = id(first)?..=id(last.unwrap_or(first))?;
     if range.is_empty() {
         return Err("a range runs from the lower ID to the higher".into());
@@ -73,13 +77,16 @@ impl Finding {
 
 impl Scan {
     pub(crate) fn run(&self, options: &Options) -> Result {
-        let mut ids: Vec<u8> = self.ids.iter().cloned().flatten().collect();
-        ids.sort_unstable();
-        ids.dedup();
+        let mut ids: BTreeSet<u8> = self.ids.iter().cloned().flatten().collect();
         if options.id.is_some() {
-            ids = vec![options.id_as(crate::cdaq::check_id)?.get()];
+            ids.insert(options.id_as(crate::cdaq::check_id)?.get());
+        } else if ids.is_empty() {
+            ids.extend(IDS);
         }
-        let rates = options.baud.map_or(self.bauds.clone(), |rate| vec![rate]);
+        let mut rates: Vec<u32> = self.bauds.iter().copied().chain(options.baud).collect();
+        if rates.is_empty() {
+            rates.extend(BAUD_RATES);
+        }
         let bar = progress_bar(ids.len() * rates.len(), options);
         let mut found = false;
         let scanned = rates.iter().try_for_each(|&rate| {
@@ -119,7 +126,7 @@ fn progress_bar(steps: usize, options: &Options) -> ProgressBar {
 
 fn scan_at(
     rate: u32,
-    ids: &[u8],
+    ids: &BTreeSet<u8>,
     options: &Options,
     bar: &ProgressBar,
     print: &mut impl FnMut(Finding) -> Result,

@@ -43,7 +43,13 @@ pub(crate) fn confirm(warning: &str) -> Result {
             .because(format!("not confirmed, so nothing was changed. {warning}"))
             .cure("there is no terminal to ask on: add --yes to go ahead"));
     }
-    print_aside(&format!("{warning}\nGo ahead? [y/N] "));
+    let question = format!("{warning}\nGo ahead? [y/N] ");
+    print_aside(&question);
+    // Where standard error goes to a log, an unseen question would look like a hang.
+    #[cfg(unix)]
+    if !io::stderr().is_terminal() {
+        let _ = rustix::io::write(io::stdin(), question.as_bytes());
+    }
     let mut answer = String::new();
     let answered = io::stdin().read_line(&mut answer).is_ok();
     if answered && matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {

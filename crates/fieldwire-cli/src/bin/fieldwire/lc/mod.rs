@@ -21,6 +21,7 @@ use crate::report::{self, Field, Value};
 use crate::terminal;
 
 #[derive(Args)]
+#[command(next_display_order = 90)]
 pub(crate) struct Gateway {
     /// The address of an LC-I01, in place of --port. Its port is 8000 unless it follows a colon
     #[arg(long, global = true, value_name = "IP[:PORT]", value_parser = parse_address)]

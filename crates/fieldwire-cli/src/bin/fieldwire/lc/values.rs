@@ -144,7 +144,9 @@ pub(super) fn field(text: &str) -> Parsed<Field> {
         ("f32", None) => Field::F32,
         ("f64", None) => Field::F64,
         _ => {
-            return Err("a field is skip:N, bytes:N, u8, i8, u16, i16, u32, i32, f32 or f64".into());
+            return Err(
+                "a field is skip:N, bytes:N, u8, i8, u16, i16, u32, i32, f32 or f64".into(),
+            );
         }
     })
 }
