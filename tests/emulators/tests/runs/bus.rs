@@ -14,7 +14,7 @@ pub const ADC: &str = "Cdaq1812: 2.501 V";
 
 pub struct Bus {
     pub line: Line,
-    pub dtpml: Handle<Thermometer485>,
+    dtpml: Handle<Thermometer485>,
     thermoblock: Handle<Thermometer485>,
     adc: Handle<Cdaq1812>,
 }
@@ -70,13 +70,14 @@ impl Bus {
         }
         assert_eq!(self.adc.with(|adc| adc.eeprom_writes()), 0);
     }
+}
 
-    /// Puts pymodbus in the DTPML's place, and returns what the firmware should make of it.
-    pub fn replace_the_dtpml_with_pymodbus(&self) -> &'static str {
-        self.dtpml.unplug();
-        // The manual's registers, and its examples of a negative and a positive temperature.
-        let registers = [(0x04B0, 0xFFF1), (0x04B1, 0x00FA)];
-        self.line.attach(Pymodbus::start(1, &registers));
-        "DTPML: object -1.50 °C, sensor 25.00 °C"
-    }
+/// The firmware reads pymodbus in the DTPML's place, beside the other two devices.
+pub fn read_from_pymodbus(start: fn(Bench) -> Run) {
+    let (bus, bench) = Bus::new();
+    bus.dtpml.unplug();
+    // The manual's registers, and its examples of a negative and a positive temperature.
+    let registers = [(0x04B0, 0xFFF1), (0x04B1, 0x00FA)];
+    bus.line.attach(Pymodbus::start(1, &registers));
+    start(bench).expect(&["DTPML: object -1.50 °C, sensor 25.00 °C", THERMOBLOCK, ADC]);
 }

@@ -11,7 +11,7 @@ use fieldwire_sim::devices::{
 use fieldwire_sim::serial::{PortError, PortFault};
 
 use crate::NO_REPLY;
-use crate::bus::{ADC, Bus, DTPML, THERMOBLOCK};
+use crate::bus::{self, ADC, Bus, DTPML, THERMOBLOCK};
 
 #[test]
 fn dtpml_spi() {
@@ -82,9 +82,7 @@ fn rs485_bus() {
 
 #[test]
 fn rs485_bus_with_pymodbus() {
-    let (bus, bench) = Bus::new();
-    let from_pymodbus = bus.replace_the_dtpml_with_pymodbus();
-    Run::pico("rs485_bus", bench).expect(&[from_pymodbus, THERMOBLOCK, ADC]);
+    bus::read_from_pymodbus(|bench| Run::pico("rs485_bus", bench));
 }
 
 /// After a line error embassy-rp receives nothing until the error has been read.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fieldwire_emulators::Run;
 
-use crate::bus::{ADC, Bus, DTPML, THERMOBLOCK};
+use crate::bus::{self, ADC, Bus, DTPML, THERMOBLOCK};
 
 #[test]
 fn rs485_bus() {
@@ -18,9 +18,7 @@ fn rs485_bus() {
 
 #[test]
 fn rs485_bus_with_pymodbus() {
-    let (bus, bench) = Bus::new();
-    let from_pymodbus = bus.replace_the_dtpml_with_pymodbus();
-    Run::stm32("rs485_bus", bench).expect(&[from_pymodbus, THERMOBLOCK, ADC]);
+    bus::read_from_pymodbus(|bench| Run::stm32("rs485_bus", bench));
 }
 
 #[test]
