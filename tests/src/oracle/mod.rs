@@ -36,8 +36,16 @@ pub struct Decoder {
 
 trait AnyCommand: Send + Sync {
     fn bytes(&self) -> Vec<u8>;
-    fn decode_both_ways(&self, received: &[u8]) -> [Decoded; 2];
+    fn parsed(&self, received: &[u8]) -> Decoded;
+    fn streamed(&self, received: &[u8], echo: bool) -> [Decoded; 2];
     fn call(&self, host: &mut Host) -> Option<Answer>;
+}
+
+fn decoded<E>(outcome: Result<impl Numbers, Error<E, impl Display>>) -> Decoded {
+    match outcome {
+        Ok(value) => Ok(value.numbers()),
+        Err(error) => Err(map_error(error, drop, |own| own.to_string())),
+    }
 }
 
 impl<C> AnyCommand for C
@@ -48,11 +56,12 @@ where
         self.request().bytes().to_vec()
     }
 
-    fn decode_both_ways(&self, received: &[u8]) -> [Decoded; 2] {
-        [self.parse(received), tape::play(*self, received)].map(|outcome| match outcome {
-            Ok(value) => Ok(value.numbers()),
-            Err(error) => Err(map_error(error, drop, |own| own.to_string())),
-        })
+    fn parsed(&self, received: &[u8]) -> Decoded {
+        decoded(self.parse(received))
+    }
+
+    fn streamed(&self, received: &[u8], echo: bool) -> [Decoded; 2] {
+        tape::play(*self, received, echo).map(decoded)
     }
 
     fn call(&self, host: &mut Host) -> Option<Answer> {
@@ -61,9 +70,10 @@ where
 }
 
 impl Decoder {
-    /// The outcome of `Command::parse`, and that of an exchange that gets the bytes one by one.
-    pub fn decode(&self, received: &[u8]) -> [Decoded; 2] {
-        self.command.decode_both_ways(received)
+    /// The outcome of `Command::parse`, and those of exchanges that read bytes and pieces.
+    pub fn decode(&self, received: &[u8]) -> [Decoded; 3] {
+        let [by_byte, by_piece] = self.command.streamed(received, false);
+        [self.command.parsed(received), by_byte, by_piece]
     }
 
     /// Runs the command on a line. `None` if it was given up.
@@ -79,28 +89,44 @@ impl Decoder {
     /// What each reply in `received` means that passes every check the protocol has: `None` for a
     /// refusal or an invalid value. An echo of the request is no reply, unless the reply equals it.
     pub fn intact_replies(&self, received: &[u8]) -> Vec<Option<Vec<i32>>> {
-        let request = self.command.bytes();
-        let mirrored = self.is_mirrored();
-        let tails = (0..received.len()).map(|start| &received[start..]);
-        let replies = tails.filter(|tail| mirrored || !tail.starts_with(&request));
-        let meant = |tail| match self.shape.open(tail) {
-            Some(data) => Some((self.meaning)(&data)),
-            None => self.shape.is_refusal(tail).then_some(None),
-        };
-        replies.filter_map(meant).collect()
+        let (request, mirrored) = (self.command.bytes(), self.is_mirrored());
+        self.replies_at(tails(received).filter(|tail| mirrored || !tail.starts_with(&request)))
     }
 
-    /// Panics if the decoder finds anything in `received` that no intact reply in it says.
+    fn replies_at<'a>(&self, starts: impl Iterator<Item = &'a [u8]>) -> Vec<Option<Vec<i32>>> {
+        let meant = |bytes| match self.shape.open(bytes) {
+            Some(data) => Some((self.meaning)(&data)),
+            None => self.shape.is_refusal(bytes).then_some(None),
+        };
+        starts.filter_map(meant).collect()
+    }
+
+    /// Panics if the decoder finds anything in `received` that no intact reply in it says, or
+    /// calls noise silence. With echo declared, that reply must come after the echo.
     pub fn assert_sound(&self, received: &[u8]) {
-        let replies = self.intact_replies(received);
-        for outcome in self.decode(received) {
+        let judge = |outcome: Decoded, replies: &[Option<Vec<i32>>], heard: &[u8]| {
             let justified = match &outcome {
                 Ok(values) => replies.contains(&Some(values.clone())),
                 Err(Error::Protocol(_)) => replies.contains(&None),
-                Err(Error::Timeout) => received.iter().all(|byte| matches!(byte, 0x00 | 0xFF)),
+                Err(Error::Timeout) => heard.iter().all(|byte| matches!(byte, 0x00 | 0xFF)),
                 Err(_) => true,
             };
             assert!(justified, "{self:?}: {outcome:?} from {received:02X?}");
+        };
+        let replies = self.intact_replies(received);
+        for outcome in self.decode(received) {
+            judge(outcome, &replies, received);
+        }
+
+        let request = self.command.bytes();
+        let after_echoes = || tails(received).filter_map(|tail| tail.strip_prefix(&request[..]));
+        let replies = self.replies_at(tails(after_echoes().next().unwrap_or_default()));
+        for outcome in self.command.streamed(received, true) {
+            judge(
+                outcome,
+                &replies,
+                after_echoes().next_back().unwrap_or(received),
+            );
         }
     }
 
@@ -119,7 +145,10 @@ impl Decoder {
         if looks_like_echo || (expected.is_none() && !after.is_empty()) {
             return self.assert_sound(&received);
         }
-        for outcome in self.decode(&received) {
+        let behind_echo = self
+            .command
+            .streamed(&[&self.command.bytes(), &received[..]].concat(), true);
+        for outcome in self.decode(&received).into_iter().chain(behind_echo) {
             assert_eq!(outcome.ok(), expected, "{self:?} from {received:02X?}");
         }
     }
@@ -151,6 +180,11 @@ impl Decoder {
         }
         stream
     }
+}
+
+/// `bytes` from each of their positions on.
+fn tails(bytes: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    (0..bytes.len()).map(|start| &bytes[start..])
 }
 
 impl Debug for Decoder {

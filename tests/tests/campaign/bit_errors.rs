@@ -87,7 +87,7 @@ fn no_reply_with_a_sum_survives_one_bit_error() {
                 let outcomes = decoder.decode(&flipped(&reply, bit));
                 assert_eq!(
                     outcomes,
-                    [const { Err(Error::Damaged) }; 2],
+                    [const { Err(Error::Damaged) }; 3],
                     "{decoder:?}, bit {bit}"
                 );
             }

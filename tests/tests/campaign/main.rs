@@ -3,6 +3,7 @@
 //! `cargo xtask soak` runs the long version. `docs/faults.md` has the method and the figures.
 
 mod bit_errors;
+mod findings;
 mod i2c;
 mod operations;
 mod properties;
