@@ -21,6 +21,12 @@ pub(crate) fn run(_: &[String]) -> Result<()> {
             // `--workspace` selects the same features as `cargo test --workspace`: no second build.
             .args(["test", "--workspace", "--test=interop"])
             .args(["--", "--include-ignored"]),
+    )?;
+    // The `fieldwire` tool against pymodbus, and mbpoll against its simulator.
+    shell::run(
+        shell::cargo()
+            .env("PYMODBUS_PYTHON", python.get_program())
+            .args(["test", "--workspace", "--test=tool", "--", "--ignored"]),
     )
 }
 

@@ -96,6 +96,7 @@ fn every_modbus_verb_works_against_pymodbus() {
 
 /// One poll with addresses from 0, at 8N1.
 fn mbpoll(simulator: &Simulator, options: &str, values: &[&str]) -> Outcome {
+    // Debian's package of the same name.
     let mut command = Command::new("mbpoll");
     command.args(format!("-m rtu -P none -0 -1 -o 10 {options}").split(' '));
     start(command.arg(&simulator.address).args(values)).finish()

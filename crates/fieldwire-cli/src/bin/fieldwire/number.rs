@@ -99,7 +99,7 @@ pub(crate) fn baud_rate(text: &str) -> Parsed<u32> {
         (_, Some(millions)) => fraction(millions, 6)?,
         _ => scaled(text, 0)?,
     };
-    bounded(rate, &(50..=12_000_000))
+    bounded(rate, &(200..=12_000_000))
 }
 
 /// The one of `offered` whose rate `text` names.
