@@ -184,3 +184,14 @@ fn endless_noise_after_the_request_ends_at_the_deadline() {
         }
     });
 }
+
+/// A limit that the documentation states: the hunt does not know where other frames end.
+#[test]
+fn a_foreign_frame_whose_data_is_a_whole_reply_passes_for_it() {
+    Setup::new()
+        .only([Dialogue::modbus_read()])
+        .each(|bench, d| {
+            let carrier = modbus(2, &[&[0x03, 10], &d.stale[..], &[0]].concat());
+            assert_eq!(bench.hear(&carrier), Ok(vec![1, 2]));
+        });
+}
