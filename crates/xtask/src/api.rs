@@ -79,8 +79,11 @@ fn current() -> Result<BTreeMap<String, String>> {
                 .arg(rustdoc::output_dir().join(library).with_extension("json")),
         )
         .context("xtask's `public-api` must be a version that reads this compiler's rustdoc")?;
-        let features = package.features.keys();
-        let features: String = features.map(|name| format!("feature {name}\n")).collect();
+        let features = package.features.keys().map(|name| {
+            let default = package.is_default(name).then_some(" (default)");
+            format!("feature {name}{}\n", default.unwrap_or_default())
+        });
+        let features: String = features.collect();
         listings.insert(format!("{}.txt", package.name), features + &items);
     }
     let modules = paths::public_modules(listings.values());

@@ -57,6 +57,12 @@ impl Package {
         library(&self.metadata)?["name"].as_str()
     }
 
+    /// Whether `feature` is named among the default ones.
+    pub(crate) fn is_default(&self, feature: &str) -> bool {
+        let default = self.metadata["features"]["default"].as_array();
+        default.is_some_and(|names| names.iter().any(|name| name == feature))
+    }
+
     /// The features that do not turn on `std`, here or in a dependency.
     pub(crate) fn no_std_features(&self) -> Vec<&str> {
         let names = self.features.keys().map(String::as_str);

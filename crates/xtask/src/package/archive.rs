@@ -91,7 +91,12 @@ fn metadata_gaps(package: &Package) -> Vec<String> {
             .filter(|word| !is_keyword(word))
             .map(|word| format!("bad keyword `{word}`")),
     );
-    if !package.features.is_empty() && metadata["metadata"]["docs"]["rs"].is_null() {
+    // Unless told otherwise, docs.rs shows only the default features.
+    let hides_some = package
+        .features
+        .keys()
+        .any(|name| !package.is_default(name));
+    if hides_some && metadata["metadata"]["docs"]["rs"].is_null() {
         gaps.push("features, but no [package.metadata.docs.rs]".into());
     }
     let name = &package.name;
