@@ -58,23 +58,27 @@ impl<P: Read + ReadReady + Write> Master for HostLine<P> {
 
 /// A delay whose sleeps end at instants, so that one that ran long shortens the next.
 ///
-/// Every wait of the line counts from its start or from a byte sent or received. Each of these
-/// brings the timeline up to date, so no wait is cut short by time that was lost before it began.
+/// A deadline counts from the call or from the request, and a silence from the last byte received.
+/// Time that was lost before these shortens neither.
 #[derive(Clone, Debug)]
 struct Timeline(Arc<Mutex<State>>);
 
 #[derive(Debug)]
 struct State {
-    /// Up to here the line has accounted for the time.
+    /// When the delays since the call or the request are over.
     due: Instant,
+    /// When those since the last byte received are over too, so that a request may go out.
+    quiet: Instant,
     /// The latest look at the port failed. While that lasts, there is nothing to wait for.
     failing: bool,
 }
 
 impl Timeline {
     fn new() -> Self {
+        let now = Instant::now();
         Self(Arc::new(Mutex::new(State {
-            due: Instant::now(),
+            due: now,
+            quiet: now,
             failing: false,
         })))
     }
@@ -84,16 +88,23 @@ impl Timeline {
     }
 
     fn catch_up(&self) {
-        self.state().due = Instant::now();
+        let (mut state, now) = (self.state(), Instant::now());
+        (state.due, state.quiet) = (now, now);
     }
+}
+
+fn sleep_until(instant: Instant) {
+    thread::sleep(instant.saturating_duration_since(Instant::now()));
 }
 
 impl DelayNs for Timeline {
     fn delay_ns(&mut self, ns: u32) {
         let mut state = self.state();
-        state.due += Duration::from_nanos(ns.into());
+        let delay = Duration::from_nanos(ns.into());
+        state.due += delay;
+        state.quiet += delay;
         if !state.failing {
-            thread::sleep(state.due.saturating_duration_since(Instant::now()));
+            sleep_until(state.due);
         }
     }
 }
@@ -119,12 +130,15 @@ impl<P: ReadReady> ReadReady for Watched<P> {
 
 impl<P: Read> Read for Watched<P> {
     fn read(&mut self, buf: &mut [u8]) -> Result<usize, P::Error> {
-        self.port.read(buf).inspect(|_| self.timeline.catch_up())
+        let len = self.port.read(buf)?;
+        self.timeline.state().quiet = Instant::now();
+        Ok(len)
     }
 }
 
 impl<P: Write> Write for Watched<P> {
     fn write(&mut self, buf: &[u8]) -> Result<usize, P::Error> {
+        sleep_until(self.timeline.state().quiet);
         self.port.write(buf).inspect(|_| self.timeline.catch_up())
     }
 
@@ -148,16 +162,29 @@ mod tests {
         assert!(start.elapsed() >= Duration::from_millis(5));
     }
 
-    #[test]
-    fn time_lost_before_a_byte_shortens_no_wait_after_it() {
+    /// A port whose timeline is behind, as after a sleep that ran long.
+    fn behind<P>(port: P) -> Watched<P> {
         let timeline = Timeline::new();
-        let mut port = Watched {
-            port: Vec::new(),
-            timeline: timeline.clone(),
-        };
-        thread::sleep(Duration::from_millis(2));
+        thread::sleep(Duration::from_millis(20));
+        Watched { port, timeline }
+    }
+
+    #[test]
+    fn time_lost_before_a_request_does_not_shorten_its_deadline() {
+        let mut port = behind(Vec::new());
         let before = Instant::now();
         port.write_all(&[0x01]).unwrap();
-        assert!(timeline.state().due >= before);
+        assert!(port.timeline.state().due >= before);
+    }
+
+    #[test]
+    fn noise_moves_no_deadline_but_is_followed_by_a_whole_silence() {
+        let mut port = behind(std::collections::VecDeque::from([0x55]));
+        let (due, before) = (port.timeline.state().due, Instant::now());
+        port.read_exact(&mut [0]).unwrap();
+        assert_eq!(port.timeline.state().due, due);
+        port.timeline.delay_ms(10);
+        port.write_all(&[0x01]).unwrap();
+        assert!(before.elapsed() >= Duration::from_millis(10));
     }
 }
