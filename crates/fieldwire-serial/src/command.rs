@@ -112,13 +112,9 @@ impl<'a> Request<'a> {
             return Ok(Reply(&[]));
         }
         let mut rest = received;
-        let mut failure = Error::Timeout;
-        while let [first, later @ ..] = rest {
+        while let [_, later @ ..] = rest {
             if !self.mirrored && starts_with(rest, self.bytes) {
                 return Err(Error::UnexpectedEcho);
-            }
-            if !is_idle_glitch(*first) {
-                failure = Error::Damaged;
             }
             match self.recognise(rest) {
                 Verdict::Mismatch => rest = later,
@@ -128,7 +124,11 @@ impl<'a> Request<'a> {
                 }
             }
         }
-        Err(failure)
+        if received.iter().all(|&byte| is_idle_glitch(byte)) {
+            Err(Error::Timeout)
+        } else {
+            Err(Error::Damaged)
+        }
     }
 
     #[inline]

@@ -131,7 +131,7 @@ impl<E> Exchange<'_, E> {
     }
 
     /// Takes a byte that came while the request was still going out, so is not of the reply.
-    pub(crate) fn on_echo(&mut self, byte: u8) {
+    pub(crate) fn on_early_byte(&mut self, byte: u8) {
         self.state.watch(self.timing, self.request.bytes(), byte);
     }
 
@@ -256,10 +256,4 @@ fn drop_first(bytes: &mut [u8]) {
     bytes
         .iter_mut()
         .rfold(0, |next, byte| mem::replace(byte, next));
-}
-
-/// How many reads a window is given. No UART carries a byte in less than 4 µs for long, so this
-/// only ends a window whose port is always ready and never lets the time pass.
-pub(crate) fn read_allowance(window_us: u32) -> u32 {
-    window_us / 4 + 1
 }

@@ -9,13 +9,16 @@ use crate::exchange::{Exchange, State, Step};
 use crate::timing::Timing;
 use crate::{Config, Error, Master, NoPin, Reply, Request};
 
+/// The most that is read between two bytes of a request, so that a flood cannot keep it.
+const MAX_SKIPPED: usize = 256;
+
 /// A serial line on which this side asks and devices answer, blocking.
 ///
 /// It reads only when the port says that it is ready, and measures time by adding up its delays:
 /// a deadline is never early, and late by the time that the CPU spends between them.
 ///
 /// The port must count as ready while it has a receive error to report. embassy-rp 0.10's
-/// `BufferedUart` does not, and stays deaf after one: give it to the async `Line`.
+/// `BufferedUart` does not, so a line error costs it a reply: give it to the async `Line`.
 #[derive(Debug)]
 pub struct Line<P, D, DE = NoPin> {
     hardware: Hardware<P, D, DE>,
@@ -178,19 +181,28 @@ impl<P: Read + ReadReady + Write, D: DelayNs, DE: OutputPin> Hardware<P, D, DE> 
             if timed {
                 self.delay.delay_us(timing.held_us(1));
             }
-            // A receive register of one byte must be emptied while the echo comes in.
-            if timing.echo {
-                let mut byte = [0];
-                match self.try_read(&mut byte) {
-                    Ok(0) => {}
-                    Ok(_) => exchange.on_echo(byte[0]),
-                    Err(error) => exchange.on_error(error),
-                }
+            if timed || timing.echo {
+                // After the last byte, only its own echo is sure to come before the reply.
+                let last = usize::from(timing.echo);
+                self.skip(exchange, if rest.is_empty() { last } else { MAX_SKIPPED });
             }
         }
         if timed {
             self.delay.delay_us(timing.margin_us());
         }
         self.port.flush().map_err(Error::Port)
+    }
+
+    /// Takes up to `count` bytes that cannot be of the reply. That keeps a one-byte receive register
+    /// empty during an echo, and drops an old reply that a port hands over only once it is written to.
+    fn skip(&mut self, exchange: &mut Exchange<'_, P::Error>, count: usize) {
+        for _ in 0..count {
+            let mut byte = [0];
+            match self.try_read(&mut byte) {
+                Ok(0) => return,
+                Ok(_) => exchange.on_early_byte(byte[0]),
+                Err(error) => exchange.on_error(error),
+            }
+        }
     }
 }

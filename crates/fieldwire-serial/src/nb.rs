@@ -195,14 +195,14 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
                     since_us,
                     window_us,
                 } => {
-                    drain(port, &mut exchange);
+                    drain(port, &mut exchange, false);
                     if !exchange.settled() && now_us.wrapping_sub(*since_us) <= *window_us {
                         return Err(Error::WouldBlock);
                     }
                     exchange.listened()
                 }
                 Phase::Sending(sending) => {
-                    drain(port, &mut exchange);
+                    drain(port, &mut exchange, sending.taken < request.bytes().len());
                     let written = match sending.advance(port, timing, request.bytes(), now_us) {
                         Ok(()) => Ok(()),
                         Err(Error::Other(error)) => Err(error),
@@ -245,12 +245,14 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
     }
 }
 
-fn drain<P: Read>(port: &mut P, exchange: &mut Exchange<'_, P::Error>) {
+/// Reads what has come. It is `early` until the port has taken the whole request.
+fn drain<P: Read>(port: &mut P, exchange: &mut Exchange<'_, P::Error>, early: bool) {
     for _ in 0..READS_PER_POLL {
         if exchange.settled() {
             return;
         }
         match port.read() {
+            Ok(byte) if early => exchange.on_early_byte(byte),
             Ok(byte) => {
                 if let [slot, ..] = exchange.room() {
                     *slot = byte;

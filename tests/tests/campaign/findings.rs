@@ -5,7 +5,6 @@ use fieldwire_tests::frames::hex;
 use fieldwire_tests::oracle::catalogue::named;
 
 #[test]
-#[ignore = "bug: find_reply calls a few bytes behind a glitch silence"]
 fn a_few_bytes_behind_a_glitch_are_damage_and_not_silence() {
     for (name, received) in [
         ("Modbus 03", "00 0A"),

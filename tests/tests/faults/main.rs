@@ -11,6 +11,7 @@ mod deadline;
 mod driver_enable;
 mod echo;
 mod hal;
+mod hoarding;
 mod noise;
 mod retries;
 mod rgb;

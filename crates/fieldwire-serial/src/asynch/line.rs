@@ -8,7 +8,7 @@ use embedded_io_async::{Read, Write};
 
 use super::Master;
 use crate::driver_enable::lowered;
-use crate::exchange::{Exchange, State, Step, read_allowance};
+use crate::exchange::{Exchange, State, Step};
 use crate::timing::Timing;
 use crate::{Config, Error, NoPin, Reply, Request};
 
@@ -135,6 +135,12 @@ async fn listen<P: Read>(
         }
     }
     window.await;
+}
+
+/// How many reads a window is given. No UART carries a byte in less than 4 µs for long, so this
+/// only ends a window whose port is always ready and never lets the time pass.
+fn read_allowance(window_us: u32) -> u32 {
+    window_us / 4 + 1
 }
 
 async fn send<P: Write>(
