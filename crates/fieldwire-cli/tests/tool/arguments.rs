@@ -1,5 +1,8 @@
 //! What is refused before the port is opened, and ports that cannot be.
 
+use rustix::termios::{ControlModes, tcgetattr};
+
+use crate::pty::Pty;
 use crate::rig::{Running, Simulator, fresh_path, run, tool};
 
 #[test]
@@ -122,4 +125,40 @@ fn common_options_go_before_between_or_after() {
     ] {
         simulator.run(words).prints("{\"emissivity\":0.97}\n");
     }
+}
+
+/// A pseudo-terminal drops the parity bit itself, but keeps whether it would be odd.
+#[test]
+fn the_framing_reaches_the_port() {
+    let (odd, two_stop_bits) = (ControlModes::PARODD, ControlModes::CSTOPB);
+    let neither = ControlModes::empty();
+    for (framing, modes) in [
+        ("8N1", neither),
+        ("8E1", neither),
+        ("8O1", odd),
+        ("8N2", two_stop_bits),
+    ] {
+        let device = Pty::open();
+        let words = format!("modbus read-coils 0 1 --timeout-ms 1 --framing {framing}");
+        run(&format!("{words} --port {}", device.path)).fails(4, "no reply");
+        let termios = tcgetattr(&device.near_end).unwrap();
+        assert_eq!(
+            termios.control_modes & (odd | two_stop_bits),
+            modes,
+            "{framing}"
+        );
+        assert_eq!(termios.output_speed(), 19_200);
+    }
+}
+
+#[test]
+fn the_simulator_takes_the_common_options_too() {
+    let simulator = Running::start(&mut tool("simulate --json --trace"));
+    let greeting: serde_json::Value = serde_json::from_str(&simulator.line()).unwrap();
+    let port = greeting["port"].as_str().unwrap();
+    run(&format!("dtpml read --timeout-ms 60000 --port {port}")).succeeds();
+    simulator
+        .interrupt()
+        .succeeds()
+        .says("01 03 04 B0 00 02 C4 DC");
 }

@@ -83,6 +83,16 @@ fn a_silent_converter_is_a_timeout() {
 }
 
 #[test]
+fn a_local_port_that_is_taken_is_explained() {
+    let simulator = Simulator::start("lc-gateway-udp");
+    let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+    let taken = socket.local_addr().unwrap().port();
+    simulator
+        .run(&format!("lc-gateway dump --local-port {taken}"))
+        .fails(3, "--local-port");
+}
+
+#[test]
 fn every_serial_setting_needs_a_yes_and_is_the_manuals_command() {
     let simulator = Simulator::start("lc-gateway");
     for (words, commands) in [

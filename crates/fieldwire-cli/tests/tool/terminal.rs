@@ -165,6 +165,21 @@ fn a_table_that_is_too_tall_keeps_a_line_for_each_device() {
 }
 
 #[test]
+fn csv_can_be_had_on_a_terminal() {
+    let simulator = Simulator::start("dtpml");
+    let mut terminal = Terminal::new(24);
+    terminal
+        .start(simulator.tool("watch dtpml --csv --count 1"))
+        .finish()
+        .succeeds();
+    assert!(
+        terminal
+            .await_text("sensor_celsius,25.00,")
+            .starts_with("time,device,")
+    );
+}
+
+#[test]
 fn a_scan_shows_its_progress() {
     let simulator = Simulator::start("dtpml");
     let mut terminal = Terminal::new(24);

@@ -58,6 +58,14 @@ fn a_thermoblock_that_is_read_as_a_dtpml_is_doubted() {
 }
 
 #[test]
+fn the_wrong_link_is_among_the_cures() {
+    let simulator = Simulator::start("thermoblock-uart");
+    simulator
+        .run("thermoblock read --timeout-ms 10")
+        .fails(4, "--link uart");
+}
+
+#[test]
 fn the_laser_needs_a_yes() {
     let simulator = Simulator::start("dtpml");
     simulator

@@ -111,10 +111,16 @@ pub(crate) fn run_dtpml(verb: &DtpmlVerb, options: &Options) -> Result<Report> {
 
 impl ThermoBlock {
     pub(crate) fn run(&self, options: &Options) -> Result<Report> {
-        match self.link {
-            Link::Rs485 => self.run_rs485(options),
-            Link::Uart => self.run_uart(options),
-        }
+        let (result, other) = match self.link {
+            Link::Rs485 => (self.run_rs485(options), "uart"),
+            Link::Uart => (self.run_uart(options), "rs485"),
+        };
+        result.map_err(|mut failure| {
+            if let (Cause::Timeout, Some(cure)) = (failure.cause, &mut failure.cure) {
+                *cure += &format!("; the other model needs --link {other}");
+            }
+            failure
+        })
     }
 
     fn run_rs485(&self, options: &Options) -> Result<Report> {
