@@ -1,4 +1,7 @@
-//! Characters in flight, and who hears them.
+//! Characters in flight, and what becomes of them.
+
+mod injection;
+mod stations;
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -6,7 +9,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::enable::Window;
-use super::faults::{Reply, ReplyFault};
+use super::faults::ReplyFault;
 use super::uart::{Flush, PortError, Uart};
 use super::{SerialDevice, char_time};
 use crate::clock::Process;
@@ -14,9 +17,6 @@ use crate::device::SharedSlot;
 use crate::log::Log;
 use crate::random::Dice;
 use crate::{Clock, Output, Rule, Sender, lock};
-
-/// Spaces noise on a line whose characters take no time.
-const UNTIMED_NOISE_PERIOD: Duration = Duration::from_micros(500);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Source {
@@ -98,12 +98,6 @@ impl Wire {
         self.char_time = timed.map_or(Duration::ZERO, char_time);
     }
 
-    pub(super) fn attach(&mut self, slot: SharedSlot<dyn SerialDevice>) {
-        let tx_done = Duration::ZERO;
-        self.stations.push(Station { slot, tx_done });
-        self.clock.schedule(self.clock.now());
-    }
-
     /// `None` if the write would block.
     pub(super) fn write(&mut self, buf: &[u8]) -> Option<Result<usize, PortError>> {
         if buf.is_empty() {
@@ -150,14 +144,6 @@ impl Wire {
         self.clock.reached(done).then_some(Ok(()))
     }
 
-    pub(super) fn inject(&mut self, at: Duration, bytes: &[u8]) {
-        self.dice.count += 1;
-        let mut start = at.max(self.clock.now());
-        for &byte in bytes {
-            start = self.launch(start, byte, Source::Fault, false);
-        }
-    }
-
     /// Returns when the character ends.
     fn launch(&mut self, start: Duration, byte: u8, source: Source, error: bool) -> Duration {
         let end = start + self.char_time;
@@ -172,44 +158,6 @@ impl Wire {
         self.flight.insert(index, character);
         self.clock.schedule(end);
         end
-    }
-
-    fn suits(&self, device: &dyn SerialDevice) -> bool {
-        self.baud_rate.is_none_or(|rate| rate == device.baud_rate())
-    }
-
-    fn send_reply(&mut self, index: usize, at: Duration, bytes: Vec<u8>) {
-        let mut reply = Reply {
-            bytes,
-            ..Reply::default()
-        };
-        for (skip, fault) in std::mem::take(&mut self.reply_faults) {
-            if skip == 0 {
-                self.dice.count += 1;
-                reply.suffer(fault);
-            } else {
-                self.reply_faults.push((skip - 1, fault));
-            }
-        }
-        reply.take_chances(&mut self.dice);
-
-        let station = &self.stations[index];
-        let in_tune = self.suits(&lock(&station.slot).device);
-        let mut start = (at.max(self.clock.now()) + reply.late_by).max(station.tx_done);
-        for (position, &byte) in reply.bytes.iter().enumerate() {
-            let prompt = position == 0 && reply.late_by.is_zero();
-            let byte = if in_tune { byte } else { garble(byte) };
-            let error = reply.error_at == Some(position);
-            start = self.launch(start, byte, Source::Device { index, prompt }, error);
-            self.stations[index].tx_done = start;
-        }
-    }
-
-    fn act_on(&mut self, index: usize, out: Output) {
-        for (at, bytes) in out.replies {
-            self.send_reply(index, at, bytes);
-        }
-        self.clock.judge(out.violations);
     }
 
     /// Whether the character's sender is connected to the wire.
@@ -294,66 +242,6 @@ impl Wire {
         }
         if host_spoke || self.half_duplex {
             self.tell_devices(end, (sender == Sender::Host).then_some(character.byte));
-        }
-    }
-
-    fn tell_devices(&mut self, now: Duration, host_byte: Option<u8>) {
-        for index in 0..self.stations.len() {
-            let mut out = Output::default();
-            let mut slot = lock(&self.stations[index].slot);
-            match host_byte {
-                _ if !slot.is_live() => {}
-                Some(byte) if self.suits(&slot.device) => {
-                    slot.device.receive(now, byte, &mut out);
-                    if slot.bridges {
-                        self.clock.schedule(now);
-                    }
-                }
-                _ => slot.device.overhear(now),
-            }
-            drop(slot);
-            self.act_on(index, out);
-        }
-    }
-
-    fn poll_devices(&mut self, now: Duration) {
-        for index in 0..self.stations.len() {
-            let mut out = Output::default();
-            let next = lock(&self.stations[index].slot).device.poll(now, &mut out);
-            if let Some(next) = next.filter(|&next| next > now) {
-                self.clock.schedule(next);
-            }
-            self.act_on(index, out);
-        }
-    }
-
-    fn make_noise(&mut self, now: Duration) {
-        if let Some((mut rng, mut start)) = self.noise.take() {
-            while start <= now {
-                let end = self.launch(start, rng.u8(..), Source::Fault, false);
-                start = if end > start {
-                    end
-                } else {
-                    start + UNTIMED_NOISE_PERIOD
-                };
-            }
-            self.clock.schedule(start);
-            self.noise = Some((rng, start));
-        }
-    }
-
-    /// A request is over when the host has paused for two characters, or the first injection is due.
-    fn inject_after_request(&mut self) {
-        let soonest = self.after_request.iter().map(|(delay, _)| *delay).min();
-        let (Some(end), Some(soonest)) = (self.request_end, soonest) else {
-            self.request_end = None;
-            return;
-        };
-        if self.uart.tx_done <= end && self.clock.reached(end + soonest.min(self.char_time * 2)) {
-            for (delay, bytes) in std::mem::take(&mut self.after_request) {
-                self.inject(end + delay, &bytes);
-            }
-            self.request_end = None;
         }
     }
 }
