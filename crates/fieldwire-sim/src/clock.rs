@@ -82,7 +82,7 @@ impl Clock {
         }))
     }
 
-    /// The time since the clock was made.
+    /// The time since the clock was made. In real time, it is that of the latest wait or event.
     pub fn now(&self) -> Duration {
         Duration::from_nanos(self.0.now_ns.load(SeqCst))
     }
@@ -99,10 +99,16 @@ impl Clock {
 
     /// Lets time pass. Everything that falls due on the way happens, in order.
     pub fn advance(&self, by: Duration) {
+        self.advance_to(self.after(by));
+    }
+
+    /// The time at which a wait that starts now ends.
+    fn after(&self, wait: Duration) -> Duration {
+        // In real time, `now` is only as fresh as the last event.
         if self.is_real_time() {
             self.settle();
         }
-        self.advance_to(self.now().saturating_add(by));
+        self.now().saturating_add(wait)
     }
 
     /// Lets time pass until `time`. A time in the past does nothing.
@@ -285,7 +291,7 @@ impl embedded_hal::delay::DelayNs for Delay {
 
 impl embedded_hal_async::delay::DelayNs for Delay {
     async fn delay_ns(&mut self, ns: u32) {
-        let deadline = self.0.now() + Duration::from_nanos(ns.into());
+        let deadline = self.0.after(Duration::from_nanos(ns.into()));
         self.0.sleep_until(deadline).await;
     }
 }

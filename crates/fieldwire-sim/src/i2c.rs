@@ -32,7 +32,7 @@ pub trait I2cTarget: Device {
 }
 
 /// What happens to one transaction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum I2cFault {
     /// This bit of the bytes read is inverted: 0 is the lowest of the first, 8 of the second.

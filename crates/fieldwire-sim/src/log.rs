@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 /// Who put bytes on a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Sender {
     /// The code under test. Printed as `->`.

@@ -79,6 +79,11 @@ impl Spi {
         lock(&self.state).dice.faults = faults;
     }
 
+    /// Ends the seeded faults.
+    pub fn clear_faults(&self) {
+        self.set_random_faults(RandomFaults::new(0));
+    }
+
     /// How many faults have struck so far.
     pub fn fault_count(&self) -> u64 {
         lock(&self.state).dice.count

@@ -71,3 +71,12 @@ fn futures_are_cancelled_by_count_or_time() {
 fn a_deadlock_panics() {
     Clock::new().block_on(std::future::pending::<()>());
 }
+
+#[test]
+fn a_delay_in_real_time_is_not_cut_short_by_the_time_before_it() {
+    let clock = Clock::real_time();
+    std::thread::sleep(ms(30));
+    let start = std::time::Instant::now();
+    clock.block_on(clock.delay().delay_ms(20));
+    assert!(start.elapsed() >= ms(20));
+}

@@ -10,7 +10,7 @@ use fieldwire_sim::devices::{DtpmlSpi, ThermoBlockI2c, ThermoBlockUart, Thermome
 use fieldwire_sim::i2c::{I2cBus, I2cFault};
 use fieldwire_sim::serial::{Line, SerialDevice};
 use fieldwire_sim::spi::Spi;
-use fieldwire_sim::{Clock, Handle, Rule};
+use fieldwire_sim::{Clock, Handle, RandomFaults, Rule};
 
 fn warm<D: SerialDevice>(clock: Clock, device: D) -> (Clock, Line, Handle<D>) {
     let line = Line::rs485(&clock, 19_200);
@@ -135,6 +135,15 @@ fn spi() {
     );
     sensor.unplug();
     assert_eq!(run(20, [0xA0, 0x22, 0x22], 10).0, [0xFF, 0xFF]);
+}
+
+#[test]
+fn spi_faults_end_when_cleared() {
+    let mut spi = Spi::new(&Clock::new());
+    spi.set_random_faults(RandomFaults::new(1).hal_error(1.0));
+    assert!(spi.write(&[0]).is_err());
+    spi.clear_faults();
+    assert_eq!((spi.write(&[0]), spi.fault_count()), (Ok(()), 1));
 }
 
 fn i2c_bench() -> (Clock, I2cBus, Handle<ThermoBlockI2c>) {

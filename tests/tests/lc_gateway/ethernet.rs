@@ -134,6 +134,7 @@ fn frames_cross_in_both_directions() {
             net.node.send(foreign(sent));
             assert_eq!(net.receive(can).unwrap().0, sent);
         }
+        assert_eq!(net.converter.with(|c| c.eeprom_writes()), 0);
     });
 }
 
@@ -200,6 +201,7 @@ fn settings_wait_for_a_power_cycle() {
         assert_eq!(net.converter.with(|c| c.led_blinks), 3);
         net.store(can, UdpSetting::LedFollowsTraffic).unwrap();
         assert_eq!(net.converter.with(|c| c.led_blinks), 0xFF);
+        assert_eq!(net.converter.with(|c| c.eeprom_writes()), 4);
         assert_eq!(active(net), (IP.into(), 1_000_000));
         assert_eq!(net.on_bus(), []);
         net.converter.power_cycle();

@@ -7,7 +7,7 @@ use embedded_can::{ExtendedId, Id, StandardId};
 use crate::log::hex;
 
 /// A classic CAN frame. It prints as `187 [4] 01 A1 33 88`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CanFrame {
     id: Id,
     remote: bool,

@@ -24,7 +24,7 @@ const GRAVITY_SET_POINT: usize = 10;
 const REPLY_DELAY: Duration = Duration::from_millis(5);
 
 /// The revision of the RGB controller's protocol, which decides the layout of command 5.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum RgbRevision {
     /// 2021-08-30: 26 bytes, without the set point of specific gravity.

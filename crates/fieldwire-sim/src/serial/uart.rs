@@ -7,7 +7,7 @@ use std::time::Duration;
 use embedded_hal_nb::serial::ErrorKind;
 
 /// When a port's `flush` returns.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Flush {
     /// After the last stop bit.
@@ -81,7 +81,7 @@ impl Quirks {
 }
 
 /// The error of a simulated port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PortError {
     /// Received bytes were lost.
@@ -124,7 +124,7 @@ impl embedded_hal_nb::serial::Error for PortError {
 }
 
 /// A scripted failure of the host's port. No byte is lost by it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PortFault {
     /// `read` fails.

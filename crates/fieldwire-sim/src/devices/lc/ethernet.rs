@@ -34,6 +34,7 @@ pub struct LcEthernet {
     pub timestamp_offset: u32,
     active_ip: Ipv4Addr,
     active_bit_rate: u32,
+    writes: u32,
     powered_at: Duration,
     to_can: VecDeque<CanFrame>,
     to_udp: VecDeque<(SocketAddr, Vec<u8>)>,
@@ -51,6 +52,7 @@ impl LcEthernet {
             timestamp_offset: 0,
             active_ip: ip,
             active_bit_rate: 1_000_000,
+            writes: 0,
             powered_at: Duration::ZERO,
             to_can: VecDeque::new(),
             to_udp: VecDeque::new(),
@@ -65,6 +67,11 @@ impl LcEthernet {
     /// The bit rate in effect: what was stored at the last power-up.
     pub fn active_bit_rate(&self) -> u32 {
         self.active_bit_rate
+    }
+
+    /// How many settings the converter has stored.
+    pub fn eeprom_writes(&self) -> u32 {
+        self.writes
     }
 
     /// Takes a datagram from the host: a frame for the bus, or a setting.
@@ -101,9 +108,11 @@ impl LcEthernet {
                 let frame = CanFrame::from_raw(u32::from_be_bytes([a, b, c, d]), data);
                 let too_long = Refusal(Rule::Range, "a frame has 29 bits and 8 bytes at most");
                 enqueue(&mut self.to_can, frame.ok_or(too_long)?);
+                return Ok(());
             }
             _ => return Err(Refusal(Rule::Undocumented, "neither a frame nor a setting")),
         }
+        self.writes += 1;
         Ok(())
     }
 }

@@ -21,7 +21,7 @@ pub(super) const ENCODER: u8 = 6;
 pub(super) const SSI: u8 = 7;
 
 /// Which LC converter an [`LcConverter`](super::LcConverter) is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LcModel {
     /// RS-232.
@@ -35,7 +35,7 @@ pub enum LcModel {
 }
 
 /// How a converter reads setting `10 00`, whose table in the manual is garbled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LcModeLayout {
     /// One byte, `(mode | extended) << 4 | bit rate`: the manual's example is `10 00 86`.
