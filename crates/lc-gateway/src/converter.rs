@@ -13,7 +13,7 @@ use crate::{Error, Frame};
 ///
 /// A bus has other nodes to talk to, so each call borrows the controller instead of owning it.
 /// For a controller with only the `nb` trait, see [`Outbox`](crate::Outbox).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Converter {
     #[cfg_attr(feature = "defmt", defmt(Debug2Format))]
@@ -24,6 +24,9 @@ pub struct Converter {
 
 impl Converter {
     /// A converter as it leaves the factory, receiving and transmitting on 0x123.
+    ///
+    /// What a third node sends to it then looks like its own frames. On such a bus, store two
+    /// different identifiers.
     pub const FACTORY: Self = Self {
         receive_id: standard_id(0x123),
         transmit_id: standard_id(0x123),
@@ -82,6 +85,9 @@ impl Converter {
     ///
     /// **Other nodes' frames are discarded.** If you need them, receive in a loop of your own and
     /// ask [`payload`](Self::payload).
+    ///
+    /// The next frame is the oldest that the controller holds. After a pause, call with a timeout
+    /// of 0 until none is left, or a reading may be as old as the pause.
     pub fn receive_within<C: embedded_can::nb::Can>(
         &self,
         can: &mut C,

@@ -60,7 +60,7 @@ impl<E: fmt::Debug> embedded_can::Error for Error<E> {
 }
 
 /// Why a frame, payload, setting or rule was refused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Invalid {
@@ -153,7 +153,7 @@ impl fmt::Display for Invalid {
 impl core::error::Error for Invalid {}
 
 /// Input that was thrown away instead of becoming a frame or a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Dropped {
@@ -170,7 +170,7 @@ impl Dropped {
 }
 
 /// Why input was [`Dropped`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Cause {

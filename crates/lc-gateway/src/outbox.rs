@@ -7,10 +7,12 @@ use crate::{Error, Frame, Invalid};
 /// Feeds a run of frames to an `nb` CAN controller, in order and without waiting.
 ///
 /// A controller may make room by handing back a frame of lower priority that someone else had
-/// queued. The outbox queues that frame again before it goes on.
+/// queued. The outbox queues that frame again before it goes on. Do the same for the outbox: if a
+/// transmit of your own displaces one of its frames, queue that again before the next poll.
+/// Controllers keep the order only among frames with one identifier, as a payload's or settings' are.
 ///
 /// ```
-/// use lc_gateway::{Converter, Error, Outbox, embedded_can::nb::Can, protocol::payload};
+/// use lc_gateway::{Converter, Error, Outbox, embedded_can::nb::Can, nb, protocol::payload};
 ///
 /// fn greet<C: Can>(can: &mut C) -> Result<(), Error<C::Error>> {
 ///     let frames = payload::store_and_send(Converter::FACTORY.receive_id(), b"HELLO WORLD!")?;
@@ -35,7 +37,8 @@ pub struct Outbox<I, F> {
 
 impl<I: Iterator<Item = Frame> + Clone, F: embedded_can::Frame> Outbox<I, F> {
     /// Takes the frames, after checking that the controller's frame type holds every one.
-    pub fn new(frames: I) -> Result<Self, Invalid> {
+    pub fn new(frames: impl IntoIterator<IntoIter = I>) -> Result<Self, Invalid> {
+        let frames = frames.into_iter();
         check::<F>(frames.clone())?;
         Ok(Self {
             frames,

@@ -1,5 +1,7 @@
 //! The readings of an LC-I04 with an SSI sensor and of an LC-I04E with an encoder.
 
+use core::fmt;
+
 use crate::{Cause, Dropped};
 
 /// The number of bits in an SSI sensor's value: 1 to 24.
@@ -32,7 +34,15 @@ impl SsiBits {
     }
 }
 
+impl fmt::Display for SsiBits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
 /// One report of an LC-I04E. It counts all four edges of each pulse.
+///
+/// It prints as `-13364414 counts (+1000)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct EncoderReading {
@@ -58,6 +68,9 @@ impl EncoderReading {
     }
 
     /// The counts since the previous report. That it is signed is inferred.
+    ///
+    /// It cannot hold more than 32,767 counts a report. Above that speed it is wrong, as is
+    /// [`rpm`](Self::rpm): use [`counts_since`](Self::counts_since).
     pub const fn change(self) -> i16 {
         self.change
     }
@@ -93,6 +106,12 @@ impl EncoderReading {
         } else {
             speed
         })
+    }
+}
+
+impl fmt::Display for EncoderReading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} counts ({:+})", self.position, self.change)
     }
 }
 

@@ -32,7 +32,8 @@ pub struct StdUdpCan {
 impl StdUdpCan {
     /// Takes a bound socket, best on [`UDP_PORT`](crate::UDP_PORT), and the converter's address.
     ///
-    /// Each call sets the socket's blocking mode and read timeout as it needs them.
+    /// Each call sets the socket's blocking mode and read timeout as it needs them. Clones of a
+    /// socket share both, so with one in each of two threads, use only the calls that wait.
     pub const fn new(socket: UdpSocket, converter: SocketAddr) -> Self {
         Self { socket, converter }
     }
@@ -45,6 +46,17 @@ impl StdUdpCan {
     /// Sends `frame`. Refuses what [`udp::encode`] refuses.
     pub fn transmit(&mut self, frame: &impl embedded_can::Frame) -> Result<(), Error<io::Error>> {
         self.send(&udp::encode(frame)?, false).map_err(Error::Port)
+    }
+
+    /// Sends `frame` if the socket has room. Never waits.
+    pub fn try_transmit(
+        &mut self,
+        frame: &impl embedded_can::Frame,
+    ) -> nb::Result<(), Error<io::Error>> {
+        match self.send(&udp::encode(frame).map_err(Error::Invalid)?, true) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Err(nb::Error::WouldBlock),
+            result => Ok(result.map_err(Error::Port)?),
+        }
     }
 
     /// Writes `setting` to the converter's non-volatile memory.
@@ -129,11 +141,7 @@ impl embedded_can::nb::Can for StdUdpCan {
     type Error = Error<io::Error>;
 
     fn transmit(&mut self, frame: &Frame) -> nb::Result<Option<Frame>, Self::Error> {
-        match self.send(&udp::encode(frame).map_err(Error::Invalid)?, true) {
-            Ok(()) => Ok(None),
-            Err(error) if error.kind() == ErrorKind::WouldBlock => Err(nb::Error::WouldBlock),
-            Err(error) => Err(Error::Port(error).into()),
-        }
+        self.try_transmit(frame).map(|()| None)
     }
 
     fn receive(&mut self) -> nb::Result<Frame, Self::Error> {

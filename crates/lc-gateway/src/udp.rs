@@ -13,8 +13,9 @@ use crate::{Error, Frame, Timestamp};
 /// A CAN interface through an LC-I01, on an `embedded-nal` stack.
 ///
 /// It implements [`embedded_can::blocking::Can`] and [`embedded_can::nb::Can`], which leave the
-/// timestamps out. The calls that wait do so by asking the stack again; if yours moves only when
-/// you poll it, use [`try_receive`](Self::try_receive) and the `nb` trait.
+/// timestamps out. The calls that wait do so by asking the stack again. If yours moves only when
+/// you poll it, they can wait for ever: use [`try_transmit`](Self::try_transmit) and
+/// [`try_receive`](Self::try_receive), and poll it through [`stack_mut`](Self::stack_mut).
 #[derive(Debug)]
 pub struct UdpCan<S: UdpFullStack> {
     stack: S,
@@ -40,10 +41,22 @@ impl<S: UdpFullStack> UdpCan<S> {
         (self.stack, self.socket)
     }
 
+    /// The stack, to poll it or to serve its other sockets.
+    pub const fn stack_mut(&mut self) -> &mut S {
+        &mut self.stack
+    }
+
     /// Hands `frame` to the stack, waiting for room. Refuses what [`udp::encode`] refuses.
     pub fn transmit(&mut self, frame: &impl embedded_can::Frame) -> Result<(), Error<S::Error>> {
-        let datagram = udp::encode(frame)?;
-        nb::block!(self.send(&datagram))
+        nb::block!(self.try_transmit(frame))
+    }
+
+    /// Hands `frame` to the stack if it has room. Never waits.
+    pub fn try_transmit(
+        &mut self,
+        frame: &impl embedded_can::Frame,
+    ) -> nb::Result<(), Error<S::Error>> {
+        self.send(&udp::encode(frame).map_err(Error::Invalid)?)
     }
 
     /// Writes `setting` to the converter's non-volatile memory.
@@ -103,8 +116,7 @@ impl<S: UdpFullStack> embedded_can::nb::Can for UdpCan<S> {
     type Error = Error<S::Error>;
 
     fn transmit(&mut self, frame: &Frame) -> nb::Result<Option<Frame>, Self::Error> {
-        self.send(&udp::encode(frame).map_err(Error::Invalid)?)?;
-        Ok(None)
+        self.try_transmit(frame).map(|()| None)
     }
 
     fn receive(&mut self) -> nb::Result<Frame, Self::Error> {

@@ -126,7 +126,33 @@ fn receiving() {
     assert!(tally.struck > tally.frames / 4 && tally.intact > 0 && tally.wrong > 0);
 }
 
-/// One lost or added byte is always caught, or harmless. One flipped bit is not.
+/// Of all single lost or added characters, only a `$` can make a wrong frame, and never silently.
+#[test]
+fn a_stray_dollar_can_start_a_wrong_frame() {
+    let decode = |bytes: &[u8]| {
+        let mut decoder = lc_gateway::protocol::mode1::Decoder::new();
+        let results = bytes.iter().filter_map(|&byte| decoder.push(byte));
+        results.map(Result::ok).collect::<Vec<_>>()
+    };
+    let tail = frame(0x1_8780, b"\xA1\x33\x88\xD4\xCF\xAB\x43");
+    assert_eq!(decode(b"$00$00187807A13388D4CFAB43#"), [None, Some(tail)]);
+
+    let rng = &mut Rng::with_seed(9);
+    for _ in 0..300 {
+        let sent = random(rng, MODE1_MAX_ID);
+        let clean = text(sent);
+        for at in 0..clean.len() {
+            let splice = |cut, added| decode(&[&clean[..at], added, &clean[at + cut..]].concat());
+            let others = b"0178Af#G\0".chunks(1).map(|added| splice(0, added));
+            for results in others.chain([splice(1, b"")]) {
+                assert!(results.into_iter().flatten().all(|frame| frame == sent));
+            }
+            assert_eq!(splice(0, b"$")[0], None);
+        }
+    }
+}
+
+/// In this frame one lost or added byte is caught, or harmless. One flipped bit is not.
 #[test]
 fn every_single_fault_in_the_manuals_frame() {
     let sent = frame(0x187, b"\x01\xA1\x33\x88\xD4\xCF\xAB\x43");

@@ -11,6 +11,7 @@ mod manual;
 mod mode1;
 mod mode1_faults;
 mod outbox;
+mod polled_stack;
 mod properties;
 mod refusals;
 mod rig;

@@ -23,7 +23,7 @@ fn assert_commands(setting: Setting<'_>, commands: &[&[u8]]) {
 }
 
 pub(crate) fn serial(mode: SerialMode<'_>) -> Setting<'_> {
-    let baud_rate = BaudRate::Baud115200;
+    let baud_rate = BaudRate::B115200;
     Setting::Serial { mode, baud_rate }
 }
 
@@ -137,6 +137,7 @@ fn encoder_at_3000_rpm() {
     assert_eq!((reading.position(), reading.change()), (-13_364_414, 1000));
     assert_eq!(reading.rpm(500, 100), Some(3000));
     assert_eq!(reading.millirpm(500, 100), Some(3_000_000));
+    assert_eq!(reading.to_string(), "-13364414 counts (+1000)");
 }
 
 #[test]

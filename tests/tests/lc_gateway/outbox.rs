@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use embedded_can::ErrorKind;
-use lc_gateway::protocol::payload::store_and_send;
+use lc_gateway::protocol::payload::{direct_send, store_and_send};
 use lc_gateway::settings::{Model, Setting, Settings};
 use lc_gateway::{Error, Frame, Invalid, Outbox};
 
@@ -85,6 +85,14 @@ fn a_displaced_frame_is_queued_again() {
         assert_eq!(can.taken.remove(position + 1), theirs);
         assert!(hello().eq(can.taken));
     }
+}
+
+#[test]
+fn an_array_carries_a_direct_send() {
+    let mut can = Controller::<Frame>::new([]);
+    let mut outbox = Outbox::new([direct_send(id(0x123), b"Hi").unwrap()]).unwrap();
+    assert_eq!(outbox.poll(&mut can), Ok(()));
+    assert_eq!(can.taken, [frame(0x123, b"\xFE\x02Hi")]);
 }
 
 #[test]

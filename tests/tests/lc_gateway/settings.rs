@@ -27,7 +27,7 @@ fn assert_stores_everything(rig: &mut Rig, store: impl FnOnce(&mut Rig, &Setting
         Setting::RateHz(0x0102),
         Setting::Serial {
             mode: SerialMode::Polled { poll },
-            baud_rate: BaudRate::Baud921600,
+            baud_rate: BaudRate::B921600,
         },
         Setting::Rule(&rule),
         Setting::Raw(&[0x80, 9]),
@@ -100,7 +100,7 @@ fn each_layout_sets_the_converter_that_reads_it_so() {
 #[test]
 fn a_new_baud_rate_applies_at_the_power_cycle() {
     on_each(|rig, can| {
-        let (mode, baud_rate) = (SerialMode::Gateway1, BaudRate::Baud460800);
+        let (mode, baud_rate) = (SerialMode::Gateway1, BaudRate::B460800);
         let list = [Setting::Serial { mode, baud_rate }];
         can.store_settings(&Settings::new(Model::I02, &list).unwrap())
             .unwrap();

@@ -7,6 +7,7 @@ use super::Field;
 /// The order of the bytes in a collected number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub enum ByteOrder {
     /// The most significant byte first.
     BigEndian,

@@ -53,7 +53,7 @@ impl Field {
 /// Which values a converter picks from each record: 1 to 8, in a rule of up to 60 bytes.
 ///
 /// It prints as the converter's rule text, with control characters escaped.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Rule {
     text: [u8; MAX_BLOCK_LEN],
     /// Counts on past the end of `text`, so that one check at the end finds an overflow.

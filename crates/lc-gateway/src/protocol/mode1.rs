@@ -1,7 +1,8 @@
 //! Gateway mode 1: whole CAN frames as text on the serial line.
 //!
 //! A frame is `$`, seven identifier digits, a length digit, two digits for each data byte, and `#`.
-//! There is no checksum: a digit that the line turns into another digit cannot be noticed.
+//! There is no checksum: a digit that the line turns into another digit cannot be noticed, and a
+//! stray `$` can make the end of a long frame pass for a shorter one.
 //!
 //! ```
 //! use lc_gateway::protocol::mode1::{Decoder, encode};

@@ -20,7 +20,8 @@ pub(crate) const BUFFER: [u8; 32] = [0; 32];
 
 /// The datagram that puts `frame` on the bus.
 ///
-/// Refuses remote frames and extended identifiers up to 0x7FF.
+/// Refuses remote frames and extended identifiers up to 0x7FF. A frame on 0x614 is a setting to
+/// every other converter on that bus.
 pub fn encode(frame: &impl embedded_can::Frame) -> Result<Encoded, Invalid> {
     let data = data_of(frame)?;
     let mut datagram = Encoded::EMPTY;

@@ -37,7 +37,7 @@ impl fmt::Display for Model {
 }
 
 /// One setting of an LC-I02, I03, I04 or I04E. [`Settings::new`](super::Settings::new) checks it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Setting<'a> {
@@ -49,7 +49,8 @@ pub enum Setting<'a> {
         mode: CanMode,
         /// The speed of the bus.
         bit_rate: BitRate,
-        /// CAN 2.0B, with 29-bit identifiers, instead of 2.0A.
+        /// CAN 2.0B, with 29-bit identifiers, instead of 2.0A. The stored identifiers keep their
+        /// numbers and change their type. That settings still arrive as standard frames is inferred.
         extended: bool,
         /// The reading of the manual to follow.
         layout: Layout,

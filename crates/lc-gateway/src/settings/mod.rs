@@ -27,7 +27,7 @@ pub use speeds::{BaudRate, BitRate};
 pub(crate) const MAX_BLOCK_LEN: usize = 60;
 
 /// A list of settings that has been checked against a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Settings<'a> {
     model: Model,

@@ -83,58 +83,58 @@ impl fmt::Display for BitRate {
 #[non_exhaustive]
 pub enum BaudRate {
     /// 9,600 baud.
-    Baud9600,
+    B9600,
     /// 14,400 baud.
-    Baud14400,
+    B14400,
     /// 19,200 baud.
-    Baud19200,
+    B19200,
     /// 38,400 baud.
-    Baud38400,
+    B38400,
     /// 57,600 baud.
-    Baud57600,
+    B57600,
     /// 115,200 baud.
-    Baud115200,
+    B115200,
     /// 230,400 baud.
-    Baud230400,
+    B230400,
     /// 460,800 baud.
-    Baud460800,
+    B460800,
     /// 921,600 baud.
-    Baud921600,
+    B921600,
     /// 2,250,000 baud.
-    Baud2250000,
+    B2250000,
 }
 
 impl BaudRate {
     /// The speed with which a converter leaves the factory.
-    pub const FACTORY: Self = Self::Baud115200;
+    pub const FACTORY: Self = Self::B115200;
 
     /// Every speed, slowest first.
     pub const ALL: &[Self] = &[
-        Self::Baud9600,
-        Self::Baud14400,
-        Self::Baud19200,
-        Self::Baud38400,
-        Self::Baud57600,
-        Self::Baud115200,
-        Self::Baud230400,
-        Self::Baud460800,
-        Self::Baud921600,
-        Self::Baud2250000,
+        Self::B9600,
+        Self::B14400,
+        Self::B19200,
+        Self::B38400,
+        Self::B57600,
+        Self::B115200,
+        Self::B230400,
+        Self::B460800,
+        Self::B921600,
+        Self::B2250000,
     ];
 
     /// `None` if no converter has this speed.
     pub const fn new(bits_per_second: u32) -> Option<Self> {
         Some(match bits_per_second {
-            9_600 => Self::Baud9600,
-            14_400 => Self::Baud14400,
-            19_200 => Self::Baud19200,
-            38_400 => Self::Baud38400,
-            57_600 => Self::Baud57600,
-            115_200 => Self::Baud115200,
-            230_400 => Self::Baud230400,
-            460_800 => Self::Baud460800,
-            921_600 => Self::Baud921600,
-            2_250_000 => Self::Baud2250000,
+            9_600 => Self::B9600,
+            14_400 => Self::B14400,
+            19_200 => Self::B19200,
+            38_400 => Self::B38400,
+            57_600 => Self::B57600,
+            115_200 => Self::B115200,
+            230_400 => Self::B230400,
+            460_800 => Self::B460800,
+            921_600 => Self::B921600,
+            2_250_000 => Self::B2250000,
             _ => return None,
         })
     }
@@ -142,16 +142,16 @@ impl BaudRate {
     /// The speed as a number.
     pub const fn bits_per_second(self) -> u32 {
         match self {
-            Self::Baud9600 => 9_600,
-            Self::Baud14400 => 14_400,
-            Self::Baud19200 => 19_200,
-            Self::Baud38400 => 38_400,
-            Self::Baud57600 => 57_600,
-            Self::Baud115200 => 115_200,
-            Self::Baud230400 => 230_400,
-            Self::Baud460800 => 460_800,
-            Self::Baud921600 => 921_600,
-            Self::Baud2250000 => 2_250_000,
+            Self::B9600 => 9_600,
+            Self::B14400 => 14_400,
+            Self::B19200 => 19_200,
+            Self::B38400 => 38_400,
+            Self::B57600 => 57_600,
+            Self::B115200 => 115_200,
+            Self::B230400 => 230_400,
+            Self::B460800 => 460_800,
+            Self::B921600 => 921_600,
+            Self::B2250000 => 2_250_000,
         }
     }
 

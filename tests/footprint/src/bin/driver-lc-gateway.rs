@@ -74,6 +74,8 @@ fn superloop(frame: &Frame, settings: &Settings) -> Option<()> {
 fn ethernet(frame: &Frame) -> Option<()> {
     let mut can = UdpCan::new(Udp, (), any(SocketAddr::from((Ipv4Addr::LOCALHOST, 1))));
     fails(can.transmit(frame))?;
+    fails(can.try_transmit(frame))?;
+    any(can.stack_mut());
     fails(can.store_setting(any(UdpSetting::LedBlinks(1))))?;
     fails(can.try_receive())?;
     fails(can.receive_within(&mut Delay, any(100)))?;
