@@ -19,6 +19,16 @@ fn at_every_await(mut scenario: impl FnMut(&Clock, usize) -> bool) {
     assert!(matches!(finished_at, Some(3..)), "{finished_at:?} polls");
 }
 
+/// Runs the call after a dropped one. It may wait for the longest rest, but not much more.
+#[track_caller]
+fn promptly<F: Future>(clock: &Clock, rest_ms: u64, call: F) -> F::Output {
+    let start = clock.now();
+    let output = clock.block_on(call);
+    let took = clock.now() - start;
+    assert!(took <= Duration::from_millis(rest_ms + 4), "{took:?}");
+    output
+}
+
 #[test]
 fn after_a_dropped_spi_store_the_sensor_still_gets_its_rest() {
     at_every_await(|clock, polls| {
@@ -29,7 +39,7 @@ fn after_a_dropped_spi_store_the_sensor_still_gets_its_rest() {
         let mut sensor = DtpmlSpi::new(spi, clock.delay());
 
         let finished = clock.run_polls(polls, sensor.store_emissivity(HALF));
-        assert_eq!(clock.block_on(sensor.read_emissivity()), Ok(HALF));
+        assert_eq!(promptly(clock, 500, sensor.read_emissivity()), Ok(HALF));
         finished == Some(Ok(()))
     });
 }
@@ -44,7 +54,7 @@ fn after_a_dropped_i2c_read_the_sensor_still_gets_its_rest() {
 
         let finished = clock.run_polls(polls, sensor.read_temperatures());
         assert_eq!(
-            clock.block_on(sensor.read_emissivity()),
+            promptly(clock, 1, sensor.read_emissivity()),
             Ok(Emissivity::FACTORY)
         );
         finished.is_some()
@@ -61,7 +71,7 @@ fn a_dropped_i2c_store_leaves_no_wrong_emissivity_and_the_next_repairs_it() {
         let mut sensor = ThermoBlockI2c::new(bus, clock.delay(), I2cAddress::FACTORY);
 
         let finished = clock.run_polls(polls, sensor.store_emissivity(HALF));
-        seen.push(clock.block_on(sensor.read_emissivity()));
+        seen.push(promptly(clock, 10, sensor.read_emissivity()));
         assert_eq!(clock.block_on(sensor.store_emissivity(HALF)), Ok(()));
         assert_eq!(
             model.with(|m| (m.emissivity_word, m.eeprom_writes())),

@@ -39,6 +39,13 @@ fn the_constants_are_the_manuals() {
 }
 
 #[test]
+fn a_refusal_keeps_its_code() {
+    let documented = [Nak::CHECKSUM, Nak::FRAME, Nak::UNKNOWN_COMMAND];
+    assert_eq!(documented.map(Nak::code), [1, 2, 3]);
+    assert_eq!(Nak::from_code(0xC8).code(), 0xC8);
+}
+
+#[test]
 fn a_shift_is_wanted_minus_reading_plus_the_old_shift() {
     let shift = |old, reading, wanted| {
         let [old, reading, wanted] = [old, reading, wanted].map(Orp::from_millivolts);
@@ -58,9 +65,10 @@ fn a_shift_is_wanted_minus_reading_plus_the_old_shift() {
 
 #[test]
 fn values_display_with_their_sign_and_unit() {
-    let cases: [(&dyn ToString, _); 14] = [
+    let cases: [(&dyn ToString, _); 16] = [
         (&Reading::from_millivolts(4_013), "4.013 V"),
         (&Reading::from_millivolts(-5), "-0.005 V"),
+        (&Reading::from_millivolts(0), "0.000 V"),
         (&Channel::Ai8, "AI 8"),
         (&BaudRate::B115200, "115200"),
         (&I2cAddress::FACTORY, "0x3A"),
@@ -68,6 +76,7 @@ fn values_display_with_their_sign_and_unit() {
         (&Orp::from_millivolts(580), "580 mV"),
         (&Normality::from_centi_normal(70), "0.70 N"),
         (&Normality::from_centi_normal(-5), "-0.05 N"),
+        (&Normality::from_centi_normal(0), "0.00 N"),
         (&SpecificGravity::from_thousandths(1_008), "1.008"),
         (&BathTemperature::from_deci_celsius(-1), "-0.1 °C"),
         (&Mode::from_bits_retain(0x8A), "ACID_PUMP | AUTO | 0x80"),

@@ -3,7 +3,7 @@
 use cdaq1812::protocol::ReadChannel;
 use cdaq1812::{Address, Channel, Format};
 use dtpml::protocol::spi::Transfer;
-use dtpml::serial::Command;
+use dtpml::serial::{Command, Error};
 use dtpml::{Emissivity, SensorId};
 use rgb_ctrl::protocol::{ReadStatus, WriteSetting};
 use rgb_ctrl::{Limit, Orp, ProtocolError};
@@ -43,6 +43,20 @@ fn a_command_gives_its_request_and_parses_its_reply() {
         &modbus("01 04 02 0FFF"),
     );
     assert_eq!(read.to_string(), "5.000 V");
+}
+
+#[test]
+fn the_reply_to_another_command_is_no_voltage() {
+    let [count, digits] = [Format::Hex, Format::Bcd]
+        .map(|format| ReadChannel::new(Address::FACTORY, Channel::Ai1, format));
+    for (asked, answer, other) in [
+        (count, "01 04 02 2B04", digits),
+        (digits, "01 04 06 2B00 0400 0103", count),
+    ] {
+        let answer = modbus(answer);
+        let reply = asked.request().find_reply::<()>(&answer).unwrap();
+        assert_eq!(other.decode::<()>(reply), Err(Error::Damaged));
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::frames::{MAX_ID, MODE1_MAX_ID, frame, id, random, text};
+use crate::frames::{MAX_ID, MODE1_MAX_ID, extended, frame, id, random, text};
 
 fn any_frame() -> impl Strategy<Value = Frame> {
     any::<u64>().prop_map(|seed| random(&mut Rng::with_seed(seed), MODE1_MAX_ID))
@@ -204,5 +204,17 @@ proptest! {
             }
         }
         prop_assert!(records > 0);
+    }
+}
+
+#[test]
+fn a_frame_is_extended_by_its_identifiers_type_and_not_its_value() {
+    for (id, is_extended) in [
+        (id(0x7FF), false),
+        (extended(0x7FF), true),
+        (id(0x800), true),
+    ] {
+        let frame = Frame::new(id, &[]).unwrap();
+        assert_eq!(embedded_can::Frame::is_extended(&frame), is_extended);
     }
 }

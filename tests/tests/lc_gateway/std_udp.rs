@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
 use std::time::Duration;
 
-use embedded_can::Frame as _;
+use embedded_can::{Error as _, ErrorKind, Frame as _};
 use lc_gateway::settings::UdpSetting;
 use lc_gateway::{Cause, Error, Frame, Invalid, StdUdpCan};
 
@@ -83,4 +83,24 @@ fn only_the_converters_datagrams_become_frames() {
         can.receive_within(PATIENCE).unwrap().1.microseconds(),
         696_350
     );
+}
+
+#[test]
+fn a_strangers_datagram_is_no_form_error() {
+    let (mut can, host, converter) = open();
+    for (sender, kind) in [(loopback(), ErrorKind::Other), (converter, ErrorKind::Form)] {
+        sender.send_to(&DATAGRAM[..16], host).unwrap();
+        assert_eq!(can.receive_within(PATIENCE).unwrap_err().kind(), kind);
+    }
+}
+
+#[test]
+fn a_send_that_cannot_succeed_is_an_error_and_not_would_block() {
+    // An IPv4 socket refuses an IPv6 address, even this one of the converter's.
+    let converter = loopback();
+    let port = converter.local_addr().unwrap().port();
+    let address = (Ipv4Addr::LOCALHOST.to_ipv6_mapped(), port).into();
+    let mut can = StdUdpCan::new(loopback(), address);
+    let outcome = embedded_can::nb::Can::transmit(&mut can, &frame(0x123, &[]));
+    assert!(matches!(outcome, Err(nb::Error::Other(Error::Port(_)))));
 }

@@ -1,5 +1,6 @@
 //! The functions that have no method of their own.
 
+use fieldwire_serial::Command;
 use fieldwire_tests::frames::hex;
 use modbus_rtu_core::protocol::Custom;
 use modbus_rtu_core::protocol::ReplyLength::{self, Counted, Fixed};
@@ -74,6 +75,17 @@ fn a_small_command_takes_what_it_has_room_for() {
     let refused = Err(ProtocolError::Quantity { max: 4 });
     assert_eq!(Custom::<2>::new(UNIT, 0x41, &[0; 5], Counted), refused);
     assert_eq!(Custom::<2>::new(UNIT, 0x41, &[], Fixed(5)), refused);
+}
+
+/// The deadline allows for this many bytes.
+#[test]
+fn a_counted_reply_is_awaited_up_to_the_capacity_and_at_most_256_bytes() {
+    fn awaited<const WORDS: usize>() -> usize {
+        let command = Custom::<WORDS>::new(UNIT, 0x0C, &[], Counted).unwrap();
+        command.request().reply_len()
+    }
+    assert_eq!([awaited::<2>(), awaited::<125>()], [8, 254]);
+    assert_eq!([awaited::<126>(), awaited::<127>()], [256, 256]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The ThermoBlock on I2C: each sequence and example of the manual, with its pauses.
 
+use embedded_hal::i2c::ErrorKind;
 use embedded_hal_mock::eh1::delay::{self, CheckedDelay};
 use embedded_hal_mock::eh1::i2c::{Mock, Transaction};
 use fieldwire_sim::Clock;
@@ -144,6 +145,25 @@ fn a_write_that_does_not_read_back_is_no_success() {
             })
         );
     });
+}
+
+#[test]
+fn a_failed_erase_is_a_mere_bus_error_only_if_the_cell_is_unchanged() {
+    let not_stored = I2cError::NotStored {
+        previous: Some(Setting::Emissivity(percent(100))),
+        cause: Some(ErrorKind::Bus),
+    };
+    for (word, error) in [
+        (0xFFFF, I2cError::Bus(ErrorKind::Bus)),
+        (0x0FF0, not_stored),
+    ] {
+        let (erase, rest) = write("24 00 00 82");
+        let failed_erase = (erase.with_error(ErrorKind::Bus), rest);
+        let steps = [read(0x24, 0xFFFF), failed_erase, read(0x24, word)];
+        on_mock(&steps, |clock, mut sensor| {
+            assert_eq!(clock.run(sensor.store_emissivity(percent(97))), Err(error));
+        });
+    }
 }
 
 #[test]
