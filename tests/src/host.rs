@@ -160,6 +160,8 @@ pub fn map_error<E, F, P, Q>(
         Error::Stalled => Error::Stalled,
         Error::DriverEnable => Error::DriverEnable,
         Error::InUse => Error::InUse,
+        Error::Ended => Error::Ended,
+        Error::BufferTooSmall => Error::BufferTooSmall,
         Error::Port(error) => Error::Port(port(error)),
         Error::Protocol(error) => Error::Protocol(protocol(error)),
         _ => unreachable!("a new kind of error needs an arm here"),

@@ -47,8 +47,14 @@ impl<M: Master> DtpmlRs485<M> {
 
 impl<M: Master> Thermometer for DtpmlRs485<M> {
     type Error = Error<M::PortError>;
-    const POWER_UP_MS: u32 = crate::POWER_UP_MS;
-    const MIN_INTERVAL_MS: u32 = crate::RS485_MIN_INTERVAL_MS;
+
+    fn power_up_ms(&self) -> u32 {
+        crate::POWER_UP_MS
+    }
+
+    fn min_interval_ms(&self) -> u32 {
+        crate::RS485_MIN_INTERVAL_MS
+    }
 
     fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
         self.master.execute(&ReadTemperatures::new(self.id))

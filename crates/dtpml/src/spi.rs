@@ -69,8 +69,14 @@ impl<S: SpiDevice, D: DelayNs> DtpmlSpi<S, D> {
 
 impl<S: SpiDevice, D: DelayNs> Thermometer for DtpmlSpi<S, D> {
     type Error = SpiError<S::Error>;
-    const POWER_UP_MS: u32 = crate::POWER_UP_MS;
-    const MIN_INTERVAL_MS: u32 = crate::SPI_MIN_INTERVAL_MS;
+
+    fn power_up_ms(&self) -> u32 {
+        crate::POWER_UP_MS
+    }
+
+    fn min_interval_ms(&self) -> u32 {
+        crate::SPI_MIN_INTERVAL_MS
+    }
 
     fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
         let object = spi::temperature(self.transfer(Transfer::READ_OBJECT_TEMPERATURE)?);

@@ -12,10 +12,10 @@ pub trait Thermometer {
     type Error: core::error::Error;
 
     /// How long after power-up the sensor takes its first request.
-    const POWER_UP_MS: u32;
+    fn power_up_ms(&self) -> u32;
 
     /// The least time from one reading to the next, which the caller keeps.
-    const MIN_INTERVAL_MS: u32;
+    fn min_interval_ms(&self) -> u32;
 
     /// Reads the object's temperature and the sensor's own. Cancel-safe if the bus is.
     async fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error>;
@@ -32,8 +32,14 @@ pub trait Thermometer {
 
 impl<T: Thermometer> Thermometer for &mut T {
     type Error = T::Error;
-    const POWER_UP_MS: u32 = T::POWER_UP_MS;
-    const MIN_INTERVAL_MS: u32 = T::MIN_INTERVAL_MS;
+
+    fn power_up_ms(&self) -> u32 {
+        T::power_up_ms(self)
+    }
+
+    fn min_interval_ms(&self) -> u32 {
+        T::min_interval_ms(self)
+    }
 
     async fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
         T::read_temperatures(self).await

@@ -1,16 +1,18 @@
 use crate::{Emissivity, Temperatures};
 
 /// An infrared thermometer, whichever link it is on.
+///
+/// The two kinds on one RS-485 line have the same error, so `dyn Thermometer` can mix them.
 pub trait Thermometer {
     /// What a call can fail with.
     type Error: core::error::Error;
 
     /// How long after power-up the sensor takes its first request.
-    const POWER_UP_MS: u32;
+    fn power_up_ms(&self) -> u32;
 
     /// The least time from one reading to the next. The caller keeps it: no driver sleeps
     /// through it.
-    const MIN_INTERVAL_MS: u32;
+    fn min_interval_ms(&self) -> u32;
 
     /// Reads the object's temperature and the sensor's own.
     fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error>;
@@ -25,10 +27,16 @@ pub trait Thermometer {
     fn store_emissivity(&mut self, emissivity: Emissivity) -> Result<(), Self::Error>;
 }
 
-impl<T: Thermometer> Thermometer for &mut T {
+impl<T: Thermometer + ?Sized> Thermometer for &mut T {
     type Error = T::Error;
-    const POWER_UP_MS: u32 = T::POWER_UP_MS;
-    const MIN_INTERVAL_MS: u32 = T::MIN_INTERVAL_MS;
+
+    fn power_up_ms(&self) -> u32 {
+        T::power_up_ms(self)
+    }
+
+    fn min_interval_ms(&self) -> u32 {
+        T::min_interval_ms(self)
+    }
 
     fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
         T::read_temperatures(self)

@@ -41,11 +41,12 @@ pub trait Command {
 pub enum Verdict {
     /// The reply does not start here.
     Mismatch,
-    /// More bytes will tell.
+    /// More bytes will tell. Until they come, no later start is tried.
     Incomplete,
-    /// This many bytes are the reply. Any after them are dropped.
+    /// This many bytes are the reply, once they are there. Any after them are dropped.
     Complete(usize),
-    /// This many bytes are the reply if no more come before the deadline.
+    /// This many bytes are the reply if no more come before the deadline. The buffer needs room for
+    /// one more, to see that.
     Provisional(usize),
     /// This many bytes are a refusal that is worth a retry. It is the reply if none is left.
     Retry(usize),
@@ -68,13 +69,14 @@ pub struct Request<'a> {
 
 impl<'a> Request<'a> {
     /// A request whose longest reply has `reply_len` bytes. With 0, no reply is awaited.
+    #[inline]
     pub const fn new(bytes: &'a [u8], reply_len: usize, recogniser: Recogniser) -> Self {
         Self {
             bytes,
             reply_len,
             recogniser,
             retry_interval_us: 0,
-            mirrored: false,
+            mirrored: bytes.is_empty(),
         }
     }
 

@@ -60,6 +60,8 @@ impl Config {
 
     /// How often a request is sent again after silence, a damaged reply or a refusal that says
     /// that the request was damaged. Default: 0.
+    ///
+    /// Writes are repeated too. One whose answer was lost is then carried out twice.
     pub const fn retries(mut self, retries: u8) -> Self {
         self.retries = retries;
         self
@@ -93,7 +95,8 @@ impl Config {
     /// last stop bit, as embassy-rp's does. Driver-enable is held for the request's time on the
     /// wire and a quarter of a character more. Default: off.
     ///
-    /// The pin falls when the code next runs. A task that blocks the executor, or a long interrupt,
+    /// The time counts from the first `write`, so the port must start to send at once: no flow
+    /// control. The pin falls when the code next runs. A task that blocks the executor, or a long interrupt,
     /// makes it late and costs the start of the reply.
     pub const fn timed_hold(mut self, character: Character) -> Self {
         let bits: u32 = match character {
@@ -119,7 +122,7 @@ impl Config {
             character_us: self.character_us,
             silence_us: self.silence_us,
             timeout_us: self.timeout_ms as u32 * 1_000,
-            recovery_us: self.recovery_ms as u32 * 1_000,
+            recovery_us: max(self.recovery_ms as u32 * 1_000, self.silence_us),
             poll_us: self.poll_us as u32,
             hold_sixteenths: self.hold_sixteenths,
             retries: self.retries,

@@ -22,9 +22,12 @@ pub enum Error<E, P = Infallible> {
     Stalled,
     /// The driver-enable pin could not be switched.
     DriverEnable,
-    /// Another exchange has the line: a shared `RefCell` is borrowed, or a polled exchange is
-    /// over or was replaced.
+    /// Another exchange has borrowed the shared `RefCell`.
     InUse,
+    /// The polled exchange is over, or was cancelled or replaced.
+    Ended,
+    /// The buffer has no room for the reply, so nothing was sent.
+    BufferTooSmall,
     /// The port failed. Receive errors are reported only if no reply came in spite of them.
     Port(E),
     /// The device refused, its intact reply is no valid value, or an argument was refused
@@ -34,7 +37,7 @@ pub enum Error<E, P = Infallible> {
 
 impl<E> Error<E> {
     /// The same error, in a protocol's error type.
-    pub(crate) fn widen<P>(self) -> Error<E, P> {
+    pub fn widen<P>(self) -> Error<E, P> {
         match self {
             Self::Timeout => Error::Timeout,
             Self::Damaged => Error::Damaged,
@@ -44,6 +47,8 @@ impl<E> Error<E> {
             Self::Stalled => Error::Stalled,
             Self::DriverEnable => Error::DriverEnable,
             Self::InUse => Error::InUse,
+            Self::Ended => Error::Ended,
+            Self::BufferTooSmall => Error::BufferTooSmall,
             Self::Port(error) => Error::Port(error),
         }
     }
@@ -66,6 +71,8 @@ impl<E: fmt::Debug, P: fmt::Display> fmt::Display for Error<E, P> {
             Self::Stalled => "the port did not take the request before the deadline",
             Self::DriverEnable => "the driver-enable pin could not be switched",
             Self::InUse => "another exchange has the line",
+            Self::Ended => "the polled exchange has already ended",
+            Self::BufferTooSmall => "the buffer is too small for the reply",
             Self::Port(error) => return write!(f, "serial port error: {error:?}"),
             Self::Protocol(error) => return error.fmt(f),
         })

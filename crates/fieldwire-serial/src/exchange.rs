@@ -42,7 +42,8 @@ pub(crate) struct State<E> {
     port_error: Option<E>,
     /// How much longer a busy line is waited for.
     patience_us: u32,
-    /// How many bytes of the request have come back. After the last, it counts on.
+    /// How many bytes have come since the request's own began to come back, as far as they can be
+    /// told from others. More than the request has means that its echo is over.
     echoed: usize,
     /// How many bytes are in the buffer.
     held: usize,
@@ -51,7 +52,7 @@ pub(crate) struct State<E> {
 }
 
 impl<E> State<E> {
-    pub(crate) fn new(timing: &Timing) -> Self {
+    pub(crate) const fn new(timing: &Timing) -> Self {
         Self {
             sent: false,
             busy: false,
@@ -154,11 +155,11 @@ impl<E> Exchange<'_, E> {
                 self.request.recognise(held)
             };
             let (found, len) = match verdict {
-                Verdict::Complete(len) => (Found::Reply, len),
-                Verdict::Provisional(len) => (Found::ProvisionalReply, len),
-                Verdict::Retry(len) => (Found::RetryableRefusal, len),
-                Verdict::Incomplete if held.len() < capacity => return,
-                Verdict::Incomplete | Verdict::Mismatch => {
+                Verdict::Complete(len) if len <= held.len() => (Found::Reply, len),
+                Verdict::Provisional(len) if len <= held.len() => (Found::ProvisionalReply, len),
+                Verdict::Retry(len) if len <= held.len() => (Found::RetryableRefusal, len),
+                _ if !matches!(verdict, Verdict::Mismatch) && held.len() < capacity => return,
+                _ => {
                     drop_first(held);
                     state.held -= 1;
                     continue;
@@ -166,8 +167,8 @@ impl<E> Exchange<'_, E> {
             };
             // An echo, or part of one, can be a valid reply. So a reply that starts where the
             // request's bytes do, or later, has to wait for the deadline to show what it is.
-            let maybe_echo = echo_is_unexpected && state.echoed >= state.held;
-            state.found = if maybe_echo {
+            let starts_in_echo = state.echoed >= state.held;
+            state.found = if echo_is_unexpected && starts_in_echo {
                 Found::ProvisionalReply
             } else {
                 found
@@ -175,6 +176,17 @@ impl<E> Exchange<'_, E> {
             state.reply_len = len;
             return;
         }
+    }
+
+    /// Takes a window off the quiet time, and gives the next while any is left.
+    ///
+    /// A front end that can be dropped waits in these growing parts. A caller who always gives up
+    /// before the whole quiet time has passed would otherwise never get to send again.
+    #[cfg(feature = "async")]
+    pub(crate) fn pay_off_quiet(&mut self, window_us: u32) -> Option<u32> {
+        *self.quiet_us = self.quiet_us.saturating_sub(window_us);
+        let owing = !self.state.sent && *self.quiet_us > 0;
+        owing.then(|| (2 * window_us).min(*self.quiet_us))
     }
 
     /// The window has passed, or the exchange is settled.
@@ -197,6 +209,9 @@ impl<E> Exchange<'_, E> {
     }
 
     fn begin_attempt(&mut self) -> Step<E> {
+        if self.buffer.len() < self.request.reply_len() {
+            return Step::Done(Err(Error::BufferTooSmall));
+        }
         let timing = self.timing;
         let window_us = match self.request.reply_len() {
             0 => timing.recovery_us,
@@ -236,7 +251,7 @@ impl<E> Exchange<'_, E> {
         *self.quiet_us = if outcome.is_ok() {
             silence_us
         } else {
-            silence_us.max(recovery_us)
+            recovery_us
         };
 
         let worth_a_retry = outcome.is_err() || found == Found::RetryableRefusal;

@@ -15,7 +15,8 @@ const MAX_SKIPPED: usize = 256;
 /// A serial line on which this side asks and devices answer, blocking.
 ///
 /// It reads only when the port says that it is ready, and measures time by adding up its delays:
-/// a deadline is never early, and late by the time that the CPU spends between them.
+/// a deadline is never early, and late by the time that the CPU spends between them. It cannot
+/// cut short a `write` or `flush` that never returns, as one under flow control may not.
 ///
 /// The port must count as ready while it has a receive error to report. embassy-rp 0.10's
 /// `BufferedUart` does not, so a line error costs it a reply: give it to the async `Line`.

@@ -26,7 +26,10 @@ pub trait Master {
     fn execute<C: Command>(
         &mut self,
         command: &C,
-    ) -> Result<C::Output, Error<Self::PortError, C::Error>> {
+    ) -> Result<C::Output, Error<Self::PortError, C::Error>>
+    where
+        Self: Sized,
+    {
         let mut buffer = command.buffer();
         command.decode(
             self.transact(&command.request(), buffer.as_mut())
@@ -35,7 +38,7 @@ pub trait Master {
     }
 }
 
-impl<M: Master> Master for &mut M {
+impl<M: Master + ?Sized> Master for &mut M {
     type PortError = M::PortError;
 
     fn transact<'b>(
@@ -48,7 +51,7 @@ impl<M: Master> Master for &mut M {
 }
 
 /// A cell that is already borrowed gives [`Error::InUse`], not a panic.
-impl<M: Master> Master for &RefCell<M> {
+impl<M: Master + ?Sized> Master for &RefCell<M> {
     type PortError = M::PortError;
 
     fn transact<'b>(

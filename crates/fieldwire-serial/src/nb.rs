@@ -80,7 +80,7 @@ struct Sending {
 
 impl<P: ErrorType> Line<P> {
     /// A line without a driver-enable pin. The port is already set to the baud rate of `config`.
-    pub fn new(port: P, config: Config) -> Self {
+    pub const fn new(port: P, config: Config) -> Self {
         let timing = config.timing();
         Self {
             port,
@@ -125,8 +125,8 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
 
     /// Carries a command that this line started as far as it can go without waiting.
     ///
-    /// `now_us` is a microsecond counter that wraps at `u32::MAX`. Once the command has ended or
-    /// was cancelled, the result is [`InUse`](crate::Error::InUse).
+    /// `now_us` is a microsecond counter that wraps at `u32::MAX` and never goes back. Once the command has ended or
+    /// was cancelled, the result is [`Ended`](crate::Error::Ended).
     pub fn poll<C: Command>(
         &mut self,
         pending: &mut Pending<C>,
@@ -138,7 +138,7 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
             ticket,
         } = pending;
         if *ticket != self.ticket {
-            return Err(Error::Other(crate::Error::InUse));
+            return Err(Error::Other(crate::Error::Ended));
         }
         let len = self.advance(&command.request(), buffer.as_mut(), now_us);
         let reply = len.and_then(|len| Ok(Reply::first(len, buffer.as_mut())?));
@@ -176,6 +176,9 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
             phase,
             ..
         } = self;
+        if !matches!(phase, Phase::Sending(_)) {
+            *quiet_us = quiet_us.saturating_sub(unpolled_us);
+        }
         let mut exchange = Exchange {
             timing,
             request,
@@ -186,11 +189,8 @@ impl<P: Read + Write, DE: OutputPin> Line<P, DE> {
         };
         loop {
             let step = match phase {
-                Phase::Idle => return Err(Error::Other(crate::Error::InUse)),
-                Phase::Starting => {
-                    let left_us = exchange.quiet_us.saturating_sub(unpolled_us);
-                    Step::Listen(left_us.max(timing.silence_us))
-                }
+                Phase::Idle => return Err(Error::Other(crate::Error::Ended)),
+                Phase::Starting => Step::Listen(timing.silence_us.max(*exchange.quiet_us)),
                 Phase::Listening {
                     since_us,
                     window_us,

@@ -77,7 +77,7 @@ impl<S: AsMut<[Slot]>> Schedule<S> {
     ///
     /// Call it when the line is free: a device's minimum interval counts from the end of its
     /// turn, whatever retries that took. `now_us` is a microsecond counter that wraps at
-    /// `u32::MAX`.
+    /// `u32::MAX` and never goes back.
     pub fn next_turn(&mut self, now_us: u32) -> Turn {
         self.elapsed_us += u64::from(now_us.wrapping_sub(self.last_us));
         self.last_us = now_us;
@@ -89,8 +89,15 @@ impl<S: AsMut<[Slot]>> Schedule<S> {
         }
         // Waking within half the counter's range keeps its wrap in sight.
         let longest_wait_us = u32::MAX / 2;
-        match slots.iter().enumerate().min_by_key(|(_, slot)| slot.due_us) {
+        match slots
+            .iter_mut()
+            .enumerate()
+            .min_by_key(|(_, slot)| slot.due_us)
+        {
             Some((index, slot)) if slot.due_us <= now_us => {
+                if now_us - slot.due_us >= slot.period_us {
+                    slot.due_us = now_us;
+                }
                 self.served = Some(index);
                 Turn::Device(index)
             }

@@ -5,6 +5,7 @@ pub(crate) struct Timing {
     pub(crate) character_us: u32,
     pub(crate) silence_us: u32,
     pub(crate) timeout_us: u32,
+    /// At least the silence.
     pub(crate) recovery_us: u32,
     pub(crate) poll_us: u32,
     /// How long driver-enable is held for each byte; 0 trusts `flush`. It is in sixteenths of a

@@ -4,8 +4,9 @@ pub use fieldwire_serial::asynch::Line;
 use fieldwire_serial::asynch::Master;
 
 use crate::protocol::{
-    Custom, Data, MAX_READ_REGISTERS, MAX_READ_WRITE_REGISTERS, MAX_WRITE_REGISTERS, ReadBits,
-    ReadRegisters, ReadWriteRegisters, ReplyLength, WriteMultiple, WriteSingle,
+    Custom, Data, MAX_DATA_WORDS, MAX_READ_REGISTERS, MAX_READ_WRITE_REGISTERS,
+    MAX_WRITE_REGISTERS, READ_BITS_WORDS, ReadBits, ReadRegisters, ReadWriteRegisters, ReplyLength,
+    WRITE_BITS_WORDS, WriteMultiple, WriteSingle,
 };
 use crate::{Error, UnitId};
 
@@ -35,7 +36,7 @@ impl<M: Master> Device<M> {
         address: u16,
         values: &mut [bool],
     ) -> Result<(), Error<M::PortError>> {
-        let command = ReadBits::<MAX_READ_REGISTERS>::coils(self.unit, address, values.len())?;
+        let command = ReadBits::<READ_BITS_WORDS>::coils(self.unit, address, values.len())?;
         self.master
             .execute(&command)
             .await
@@ -49,7 +50,7 @@ impl<M: Master> Device<M> {
         values: &mut [bool],
     ) -> Result<(), Error<M::PortError>> {
         let command =
-            ReadBits::<MAX_READ_REGISTERS>::discrete_inputs(self.unit, address, values.len())?;
+            ReadBits::<READ_BITS_WORDS>::discrete_inputs(self.unit, address, values.len())?;
         self.master
             .execute(&command)
             .await
@@ -135,7 +136,7 @@ impl<M: Master> Device<M> {
         address: u16,
         values: &[bool],
     ) -> Result<(), Error<M::PortError>> {
-        let command = WriteMultiple::<MAX_WRITE_REGISTERS>::coils(self.unit, address, values)?;
+        let command = WriteMultiple::<WRITE_BITS_WORDS>::coils(self.unit, address, values)?;
         self.master.execute(&command).await
     }
 
@@ -176,7 +177,7 @@ impl<M: Master> Device<M> {
         function: u8,
         data: &[u8],
         reply: ReplyLength,
-    ) -> Result<Data<126>, Error<M::PortError>> {
+    ) -> Result<Data<MAX_DATA_WORDS>, Error<M::PortError>> {
         self.master
             .execute(&Custom::new(self.unit, function, data, reply)?)
             .await

@@ -19,6 +19,9 @@ pub(crate) const CONFIRMATION_LEN: usize = 8;
 const EXCEPTION_FLAG: u8 = 0x80;
 
 /// The eight-byte request of functions 01 to 06.
+///
+/// Give a read to [`read_request`](Self::read_request) and a write to
+/// [`write_request`](Self::write_request). With the other, no reply is recognised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[repr(align(4))] // Moved as two words, without `memcpy`.
@@ -128,7 +131,17 @@ pub(crate) fn confirmed_request(bytes: &[u8]) -> Request<'_> {
 }
 
 fn recognise_confirmation(request: &[u8], len: usize, received: &[u8]) -> Verdict {
-    let mut repeated = request.iter().zip(received).take(6);
+    recognise_repeated(request, 6, len, received)
+}
+
+/// Recognises a reply of `len` bytes whose first `count` are those of the request.
+pub(crate) fn recognise_repeated(
+    request: &[u8],
+    count: usize,
+    len: usize,
+    received: &[u8],
+) -> Verdict {
+    let mut repeated = request.iter().zip(received).take(count);
     let normal = if repeated.all(|(sent, got)| sent == got) {
         Verdict::Complete(len)
     } else {

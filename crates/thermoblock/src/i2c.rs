@@ -109,8 +109,14 @@ impl<I: I2c, D: DelayNs> ThermoBlockI2c<I, D> {
 
 impl<I: I2c, D: DelayNs> Thermometer for ThermoBlockI2c<I, D> {
     type Error = I2cError<I::Error>;
-    const POWER_UP_MS: u32 = crate::POWER_UP_MS;
-    const MIN_INTERVAL_MS: u32 = crate::MIN_INTERVAL_MS;
+
+    fn power_up_ms(&self) -> u32 {
+        crate::POWER_UP_MS
+    }
+
+    fn min_interval_ms(&self) -> u32 {
+        crate::MIN_INTERVAL_MS
+    }
 
     fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
         let object = self.read_object_temperature()?;

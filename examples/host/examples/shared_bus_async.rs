@@ -40,12 +40,12 @@ fn main() {
     ));
 }
 
-async fn watch_temperature<T: Thermometer>(plant: &Plant, name: &str, mut sensor: T) {
+async fn watch_temperature(plant: &Plant, name: &str, mut sensor: impl Thermometer) {
     let mut delay = plant.clock.delay();
-    delay.delay_ms(T::POWER_UP_MS).await;
+    delay.delay_ms(sensor.power_up_ms()).await;
     while plant.is_running() {
         plant.report(name, sensor.read_temperatures().await);
-        delay.delay_ms(PAUSE_MS.max(T::MIN_INTERVAL_MS)).await;
+        delay.delay_ms(PAUSE_MS.max(sensor.min_interval_ms())).await;
     }
 }
 

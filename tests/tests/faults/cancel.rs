@@ -61,7 +61,7 @@ fn starting_a_command_ends_the_one_before() {
     let pin = wire.driver_enable();
     let config = fieldwire_serial::Config::new(BAUD_RATE).timeout_ms(20);
     let mut line = Line::new(wire.port(), config).with_driver_enable(pin.clone());
-    let in_use = Err(nb::Error::Other(Error::InUse));
+    let ended = Err(nb::Error::Other(Error::Ended));
 
     let mut first = line.start(ReadTemperatures);
     while !pin.is_high() {
@@ -73,14 +73,14 @@ fn starting_a_command_ends_the_one_before() {
     }
     let mut second = line.start(ReadTemperatures);
     assert!(!pin.is_high());
-    assert_eq!(line.poll(&mut first, clock.now_us()), in_use);
+    assert_eq!(line.poll(&mut first, clock.now_us()), ended);
 
     let both = nb::block!({
         clock.advance(us(100));
         line.poll(&mut second, clock.now_us())
     });
     assert_eq!(both.unwrap().object.centi_celsius(), d.values[0]);
-    assert_eq!(line.poll(&mut second, clock.now_us()), in_use);
+    assert_eq!(line.poll(&mut second, clock.now_us()), ended);
 
     let mut third = line.start(ReadTemperatures);
     while !pin.is_high() {

@@ -6,12 +6,14 @@
 mod adapters;
 mod bus_time;
 mod cancel;
+mod careless;
 mod damage;
 mod deadline;
 mod driver_enable;
 mod echo;
 mod hal;
 mod hoarding;
+mod impatience;
 mod noise;
 mod own_protocol;
 mod retries;

@@ -94,3 +94,10 @@ fn an_empty_schedule_waits() {
         Turn::WaitUs(1..)
     ));
 }
+
+#[test]
+fn a_turn_that_is_taken_periods_late_is_not_followed_by_another() {
+    let mut schedule = Schedule::new([Slot::new(0, 50).every_ms(1_000)], 0);
+    assert_eq!(schedule.next_turn(5_500_000), Turn::Device(0));
+    assert_eq!(schedule.next_turn(5_516_000), Turn::WaitUs(984_000));
+}

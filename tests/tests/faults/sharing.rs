@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use dtpml::{DtpmlRs485, SensorId, Thermometer};
 use embassy_futures::join::join;
 use embassy_sync::{blocking_mutex::raw::NoopRawMutex, mutex::Mutex};
 use fieldwire_serial::{Config, Error, Line, asynch};
@@ -116,4 +117,23 @@ fn a_task_that_is_dropped_anywhere_frees_the_mutex() {
         }
         assert_eq!(clock.block_on(read(line, 2)), Ok([92]));
     }
+}
+
+#[test]
+fn both_thermometers_fit_one_array() {
+    let clock = Clock::new();
+    let wire = serial::Line::rs485(&clock, BAUD_RATE);
+    wire.attach(Thermometer485::dtpml(1).measuring(36.5, 25.0));
+    wire.attach(Thermometer485::thermoblock(2).measuring(-20.05, 4.5));
+    let line = RefCell::new(Line::new(wire.port(), clock.delay(), CONFIG));
+
+    let mut first = DtpmlRs485::new(&line, SensorId::FACTORY);
+    let mut second = thermoblock::ThermoBlockRs485::new(&line, SensorId::new(2).unwrap());
+    let sensors: [&mut dyn Thermometer<Error = _>; 2] = [&mut first, &mut second];
+    let seen = sensors.map(|sensor| {
+        clock.advance(ms(sensor.power_up_ms().into()));
+        let object = sensor.read_temperatures().unwrap().object;
+        (object.centi_celsius(), sensor.min_interval_ms())
+    });
+    assert_eq!(seen, [(3_650, 50), (-2_005, 100)]);
 }

@@ -139,7 +139,7 @@ fn sends_other_functions(setup: Setup) {
     let mut bus = setup.start(&[(Holding, 4, &[0x0012])]);
     let mut device = device!(bus);
     let masks = [0x00, 0x04, 0x00, 0xF2, 0x00, 0x25];
-    let reply = call!(device.custom(0x16, &masks, ReplyLength::Fixed(6)));
+    let reply = call!(device.custom(0x16, &masks, ReplyLength::Mirror));
     assert_eq!(reply.unwrap()[..], masks);
     let reply = call!(device.custom(0x03, &[0, 4, 0, 1], ReplyLength::Counted));
     assert_eq!(reply.unwrap()[..], [2, 0x00, 0x17]);

@@ -3,7 +3,8 @@
 use fieldwire_serial::Command;
 use fieldwire_tests::frames::hex;
 use modbus_rtu_core::protocol::Custom;
-use modbus_rtu_core::protocol::ReplyLength::{self, Counted, Fixed};
+use modbus_rtu_core::protocol::ReplyLength::{self, Counted, Fixed, Mirror};
+use modbus_rtu_core::serial::Command;
 use modbus_rtu_core::{Error, ProtocolError};
 
 use crate::rig::{Exchange, Outcome, UNIT, device};
@@ -25,7 +26,7 @@ fn the_specifications_other_functions() {
     let write_file_record = "15 0D 06 00 04 00 07 00 03 06 AF 04 BE 10 0D";
     let examples = [
         ("07", "07 6D", Fixed(1)),
-        ("08 00 00 A5 37", "08 00 00 A5 37", Fixed(4)),
+        ("08 00 00 A5 37", "08 00 00 A5 37", Mirror),
         ("0B", "0B FF FF 01 08", Fixed(4)),
         ("0C", "0C 08 00 00 01 08 01 21 20 00", Counted),
         (
@@ -33,8 +34,8 @@ fn the_specifications_other_functions() {
             "14 0C 05 06 0D FE 00 20 05 06 33 CD 00 40",
             Counted,
         ),
-        (write_file_record, write_file_record, Fixed(14)),
-        ("16 00 04 00 F2 00 25", "16 00 04 00 F2 00 25", Fixed(6)),
+        (write_file_record, write_file_record, Mirror),
+        ("16 00 04 00 F2 00 25", "16 00 04 00 F2 00 25", Mirror),
         ("18 04 DE", "18 00 06 00 02 01 B8 12 84", Fixed(8)),
     ];
     for (request, reply, length) in examples {
@@ -51,6 +52,27 @@ fn the_shortest_and_the_longest_frames() {
     let reply = format!("41 FB{}", " 5A".repeat(251));
     for length in [Fixed(252), Counted] {
         assert_eq!(custom(&request, &reply, length), Ok(hex(&reply[2..])));
+    }
+}
+
+/// Sub-function 0B of function 08 counts the messages on the bus. Its echo would be a count of 0.
+#[test]
+fn a_copy_of_the_request_is_an_echo_unless_a_mirror_is_expected() {
+    let (request, count) = ("08 00 0B 00 00", "08 00 0B 00 2A");
+    assert_eq!(custom(request, count, Fixed(4)), Ok(hex("00 0B 00 2A")));
+    assert_eq!(
+        custom(request, request, Fixed(4)),
+        Err(Error::UnexpectedEcho)
+    );
+    assert_eq!(custom(request, count, Mirror), Err(Error::Damaged));
+    assert_eq!(custom("41", "41", Mirror), Ok(vec![]));
+}
+
+#[test]
+fn there_is_always_room_for_an_exception() {
+    for length in [Fixed(0), Mirror] {
+        let command = Custom::<0>::new(UNIT, 0x41, &[], length).unwrap();
+        assert_eq!(command.request().reply_len(), 5);
     }
 }
 

@@ -91,6 +91,8 @@ fn each_error_names_its_cause() {
         (Error::Stalled, "did not take"),
         (Error::DriverEnable, "driver-enable"),
         (Error::InUse, "another exchange"),
+        (Error::Ended, "already ended"),
+        (Error::BufferTooSmall, "too small"),
         (Error::Port("overrun"), "overrun"),
     ] {
         assert!(error.to_string().contains(word), "{error}");

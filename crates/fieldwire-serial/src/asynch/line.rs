@@ -1,4 +1,4 @@
-use core::pin::pin;
+use core::pin::{Pin, pin};
 
 use embassy_futures::select::{Either, select};
 use embassy_futures::yield_now;
@@ -20,7 +20,8 @@ use crate::{Config, Error, NoPin, Reply, Request};
 /// # Cancel safety
 ///
 /// A call can be dropped at any point. Driver-enable goes low, and the next call first waits
-/// until the abandoned reply can no longer come. A dropped write may or may not have happened.
+/// until the abandoned reply can no longer come: up to the timeout and the recovery time. Calls that
+/// are dropped while they wait count toward that. A dropped write may or may not have happened.
 #[derive(Debug)]
 pub struct Line<P, D, DE = NoPin> {
     port: P,
@@ -84,7 +85,6 @@ impl<P: Read + Write, D: DelayNs, DE: OutputPin> Master for Line<P, D, DE> {
             timing,
             quiet_us,
         } = self;
-        let mut window_us = *quiet_us;
         let state = &mut State::new(timing);
         let mut exchange = Exchange {
             timing,
@@ -94,8 +94,13 @@ impl<P: Read + Write, D: DelayNs, DE: OutputPin> Master for Line<P, D, DE> {
             state,
             quiet_us,
         };
+        let mut window_us = timing.silence_us;
         loop {
             listen(port, delay, &mut exchange, window_us).await;
+            if let Some(part_us) = exchange.pay_off_quiet(window_us) {
+                window_us = part_us;
+                continue;
+            }
             window_us = match exchange.listened() {
                 Step::Listen(window_us) => window_us,
                 Step::Send(window_us) => {
@@ -154,33 +159,43 @@ async fn send<P: Write>(
     driving.start()?;
     let mut rest = bytes;
     let mut patience_us = timing.timeout_us;
+    let limit_us = timing.wire_us(bytes.len()) + timing.timeout_us;
     let mut hold_us = 0_u32;
     loop {
         hold_us = hold_us.max(timing.held_us(rest.len()) + timing.margin_us());
-        let mut offer = pin!(offer(port, &mut rest));
-        let mut holding = hold_us > 0;
-        let taken = loop {
-            let limit_us = timing.wire_us(bytes.len()) + timing.timeout_us;
-            let window_us = if holding { hold_us } else { limit_us };
-            let mut window = pin!(async { delay.delay_us(window_us).await });
-            match select(&mut offer, &mut window).await {
-                Either::First(Ok(true)) if holding => {
-                    window.await;
-                    break true;
-                }
-                Either::First(taken) => break taken.map_err(Error::Port)?,
-                Either::Second(()) if holding => holding = false,
-                Either::Second(()) => return Err(Error::Stalled),
-            }
-        };
-        if taken {
+        let offer = pin!(offer(port, &mut rest));
+        if supervise(offer, delay, hold_us, limit_us).await? {
             return driving.stop();
         }
+        // The port refuses, while what it has taken goes on leaving.
         patience_us = patience_us
             .checked_sub(timing.poll_us)
             .ok_or(Error::Stalled)?;
         delay.delay_us(timing.poll_us).await;
         hold_us = hold_us.saturating_sub(timing.poll_us);
+    }
+}
+
+/// Awaits an [`offer`]. One that succeeds takes at least `hold_us`, and none more than `limit_us` longer.
+async fn supervise<E>(
+    mut offer: Pin<&mut impl Future<Output = Result<bool, E>>>,
+    delay: &mut impl DelayNs,
+    mut hold_us: u32,
+    limit_us: u32,
+) -> Result<bool, Error<E>> {
+    loop {
+        let window_us = if hold_us > 0 { hold_us } else { limit_us };
+        // Some timers count from the call. In a block of its own, that follows the first write.
+        let mut window = pin!(async { delay.delay_us(window_us).await });
+        match select(&mut offer, &mut window).await {
+            Either::First(Ok(true)) if hold_us > 0 => {
+                window.await;
+                return Ok(true);
+            }
+            Either::First(taken) => return taken.map_err(Error::Port),
+            Either::Second(()) if hold_us > 0 => hold_us = 0,
+            Either::Second(()) => return Err(Error::Stalled),
+        }
     }
 }
 

@@ -66,6 +66,9 @@ impl<M: Master> Master for &RefCell<M> {
 }
 
 /// A call that overlaps another waits for its turn.
+///
+/// That mutex remembers one waiter, so two that wait at once keep waking each other, and the CPU
+/// does not sleep. To save power, read three or more devices from one task.
 #[cfg(feature = "embassy-sync-08")]
 impl<R, M> Master for &embassy_sync::mutex::Mutex<R, M>
 where

@@ -15,6 +15,12 @@ impl<const FIXED: usize, const WORDS: usize> Buffer<FIXED, WORDS> {
     pub(super) const EMPTY: Self = Self(Bytes([0; FIXED], [[0; 2]; WORDS]));
 }
 
+impl<const FIXED: usize, const WORDS: usize> Default for Buffer<FIXED, WORDS> {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 impl<const FIXED: usize, const WORDS: usize> AsMut<[u8]> for Buffer<FIXED, WORDS> {
     fn as_mut(&mut self) -> &mut [u8] {
         bytemuck::try_cast_slice_mut(core::slice::from_mut(&mut self.0)).unwrap_or_default()

@@ -1,14 +1,11 @@
 use core::ops::Deref;
 
-use fieldwire_serial::{Command, Reply, Request, Verdict};
+use fieldwire_serial::{Command, Recogniser, Reply, Request, Verdict};
 
-use super::Buffer;
 use super::buffer::Long;
-use crate::frame::{self, COUNTED_LEN, ENVELOPE_LEN, MAX_LEN};
+use super::{Buffer, MAX_DATA_WORDS};
+use crate::frame::{self, COUNTED_LEN, ENVELOPE_LEN};
 use crate::{Error, ProtocolError, UnitId};
-
-/// The capacity of a [`Custom`] that holds any frame.
-const MAX_WORDS: usize = (MAX_LEN - ENVELOPE_LEN) / 2;
 
 /// How much data the reply to a [`Custom`] request carries after its function code.
 ///
@@ -22,9 +19,13 @@ pub enum ReplyLength {
     Fixed(u8),
     /// A byte count, and that many bytes after it.
     Counted,
+    /// The reply is a copy of the request, as for function 16. With the other two, such a reply is
+    /// reported as an echo. With this one, an undeclared echo looks like success.
+    Mirror,
 }
 
-/// Any other function, with up to 2 × `WORDS` bytes of data each way. 126 holds any frame.
+/// Any other function, with up to 2 × `WORDS` bytes of data each way. [`MAX_DATA_WORDS`] holds
+/// any frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Custom<const WORDS: usize> {
     frame: Long<ENVELOPE_LEN, WORDS>,
@@ -32,7 +33,11 @@ pub struct Custom<const WORDS: usize> {
 }
 
 impl<const WORDS: usize> Custom<WORDS> {
-    const MAX_DATA: usize = 2 * if WORDS < MAX_WORDS { WORDS } else { MAX_WORDS };
+    const MAX_DATA: usize = 2 * if WORDS < MAX_DATA_WORDS {
+        WORDS
+    } else {
+        MAX_DATA_WORDS
+    };
 
     /// Sends `function` with `data`, which may be empty. A broadcast gives no data.
     pub fn new(
@@ -44,6 +49,7 @@ impl<const WORDS: usize> Custom<WORDS> {
         let reply_data = match reply {
             ReplyLength::Fixed(len) => usize::from(len),
             ReplyLength::Counted => 1,
+            ReplyLength::Mirror => data.len(),
         };
         if !matches!(function, 1..=127) {
             return Err(ProtocolError::FunctionCode);
@@ -71,20 +77,15 @@ impl<const WORDS: usize> Command for Custom<WORDS> {
 
     fn request(&self) -> Request<'_> {
         let bytes = self.frame.bytes();
+        let request = |longest, recogniser: Recogniser| {
+            Request::new(bytes, frame::reply_len(bytes, longest), recogniser)
+        };
         match self.reply {
-            ReplyLength::Counted => {
-                let longest = frame::reply_len(bytes, ENVELOPE_LEN + Self::MAX_DATA);
-                Request::new(bytes, longest, recognise_counted)
-            }
-            ReplyLength::Fixed(data_len) => {
-                let len = ENVELOPE_LEN + usize::from(data_len);
-                let request = Request::new(bytes, frame::reply_len(bytes, len), recognise_fixed);
-                if len == bytes.len() {
-                    request.mirrored()
-                } else {
-                    request
-                }
-            }
+            ReplyLength::Counted => request(ENVELOPE_LEN + Self::MAX_DATA, recognise_counted),
+            // An exception is longer than a reply without data.
+            ReplyLength::Fixed(0) => request(COUNTED_LEN, recognise_empty),
+            ReplyLength::Fixed(len) => request(ENVELOPE_LEN + usize::from(len), recognise_fixed),
+            ReplyLength::Mirror => request(bytes.len().max(COUNTED_LEN), recognise_copy).mirrored(),
         }
     }
 
@@ -102,6 +103,14 @@ impl<const WORDS: usize> Command for Custom<WORDS> {
         room.copy_from_slice(received);
         Ok(data)
     }
+}
+
+fn recognise_empty(request: &[u8], _: usize, received: &[u8]) -> Verdict {
+    frame::recognise(request, received, Verdict::Complete(ENVELOPE_LEN))
+}
+
+fn recognise_copy(request: &[u8], _: usize, received: &[u8]) -> Verdict {
+    frame::recognise_repeated(request, request.len(), request.len(), received)
 }
 
 fn recognise_fixed(request: &[u8], reply_len: usize, received: &[u8]) -> Verdict {

@@ -15,7 +15,7 @@ pub use read_bits::{Bits, ReadBits};
 pub use read_registers::{ReadRegisters, ReadWriteRegisters, Registers};
 pub use write::{WriteMultiple, WriteSingle};
 
-use crate::{ProtocolError, UnitId};
+use crate::{ProtocolError, UnitId, frame};
 
 /// The most registers that one request reads.
 pub const MAX_READ_REGISTERS: usize = 125;
@@ -27,6 +27,12 @@ pub const MAX_READ_WRITE_REGISTERS: usize = 121;
 pub const MAX_READ_BITS: usize = 16 * MAX_READ_REGISTERS;
 /// The most coils that function 0F writes.
 pub const MAX_WRITE_BITS: usize = 16 * MAX_WRITE_REGISTERS;
+/// The most 16-bit words that a frame carries after its function code.
+pub const MAX_DATA_WORDS: usize = (frame::MAX_LEN - frame::ENVELOPE_LEN) / 2;
+/// The capacity of a [`ReadBits`] that holds [`MAX_READ_BITS`].
+pub(crate) const READ_BITS_WORDS: usize = MAX_READ_BITS / 16;
+/// The capacity of a [`WriteMultiple`] that holds [`MAX_WRITE_BITS`].
+pub(crate) const WRITE_BITS_WORDS: usize = MAX_WRITE_BITS / 16;
 
 /// Checks a range of `count` items from `address`, and gives the quantity field.
 #[inline]

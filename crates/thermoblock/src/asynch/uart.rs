@@ -27,8 +27,14 @@ impl<M: Master> ThermoBlockUart<M> {
 
 impl<M: Master> Thermometer for ThermoBlockUart<M> {
     type Error = Error<M::PortError>;
-    const POWER_UP_MS: u32 = crate::POWER_UP_MS;
-    const MIN_INTERVAL_MS: u32 = crate::MIN_INTERVAL_MS;
+
+    fn power_up_ms(&self) -> u32 {
+        crate::POWER_UP_MS
+    }
+
+    fn min_interval_ms(&self) -> u32 {
+        crate::MIN_INTERVAL_MS
+    }
 
     async fn read_temperatures(&mut self) -> Result<Temperatures, Self::Error> {
         self.master.execute(&ReadTemperatures).await

@@ -23,7 +23,7 @@ fn read<T: Thermometer<Error: 'static>>(
     clock: &Clock,
     take_log: impl Fn() -> Vec<LogEntry>,
 ) -> Outcome {
-    clock.delay().delay_ms(T::POWER_UP_MS);
+    clock.delay().delay_ms(sensor.power_up_ms());
     let temperatures = sensor.read_temperatures()?;
     let emissivity = sensor.read_emissivity()?;
     show::wire(take_log());

@@ -77,15 +77,15 @@ async fn main(_spawner: Spawner) {
     .await;
 }
 
-async fn watch_thermometer<T: Thermometer>(name: &str, mut sensor: T, pause_ms: u32) {
-    Timer::after_millis(T::POWER_UP_MS.into()).await;
+async fn watch_thermometer(name: &str, mut sensor: impl Thermometer, pause_ms: u32) {
+    Timer::after_millis(sensor.power_up_ms().into()).await;
     loop {
         match sensor.read_temperatures().await {
             Ok(temperatures) => info!("{}: {}", name, temperatures),
             Err(error) => warn!("{}: {}", name, Display2Format(&error)),
         }
         // Not a `Ticker`, which would make up for a delay faster than the sensor allows.
-        Timer::after_millis(pause_ms.max(T::MIN_INTERVAL_MS).into()).await;
+        Timer::after_millis(pause_ms.max(sensor.min_interval_ms()).into()).await;
     }
 }
 

@@ -22,17 +22,17 @@ fn exercise<T: Thermometer>(
     expected: Temperatures,
 ) {
     let wait = |ms: u32| clock.advance(Duration::from_millis(ms.into()));
-    wait(T::POWER_UP_MS);
+    wait(sensor.power_up_ms());
     for _ in 0..3 {
         assert_eq!(clock.run(sensor.read_temperatures()).unwrap(), expected);
-        wait(T::MIN_INTERVAL_MS);
+        wait(sensor.min_interval_ms());
     }
 
     assert_eq!(clock.run(sensor.read_emissivity()).unwrap(), percent(97));
     for emissivity in (10..=100).map(percent) {
         clock.run(sensor.store_emissivity(emissivity)).unwrap();
         model.power_cycle();
-        wait(T::POWER_UP_MS);
+        wait(sensor.power_up_ms());
         assert_eq!(clock.run(sensor.read_emissivity()).unwrap(), emissivity);
     }
 
