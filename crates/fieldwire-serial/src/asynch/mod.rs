@@ -2,6 +2,7 @@
 
 mod line;
 mod master;
+mod send;
 
 pub use line::Line;
 pub use master::Master;
