@@ -4,7 +4,6 @@ use fieldwire_serial::Command;
 use fieldwire_tests::frames::hex;
 use modbus_rtu_core::protocol::Custom;
 use modbus_rtu_core::protocol::ReplyLength::{self, Counted, Fixed, Mirror};
-use modbus_rtu_core::serial::Command;
 use modbus_rtu_core::{Error, ProtocolError};
 
 use crate::rig::{Exchange, Outcome, UNIT, device};
