@@ -7,7 +7,7 @@ use embedded_hal_async::delay::DelayNs;
 use embedded_io_async::{Read, Write};
 
 use super::Master;
-use super::send::{send, sleep};
+use super::send::send;
 use crate::driver_enable::lowered;
 use crate::exchange::{Exchange, State, Step};
 use crate::timing::Timing;
@@ -120,7 +120,7 @@ async fn listen<P: Read>(
     exchange: &mut Exchange<'_, P::Error>,
     window_us: u32,
 ) {
-    let mut window = pin!(sleep(delay, window_us));
+    let mut window = pin!(delay.delay_us(window_us));
     for _ in 0..read_allowance(window_us) {
         // The port comes first: what is already there counts, however late this task runs.
         match select(port.read(exchange.room()), &mut window).await {

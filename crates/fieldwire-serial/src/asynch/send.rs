@@ -32,7 +32,7 @@ pub(super) async fn send<P: Write>(
         patience_us = patience_us
             .checked_sub(timing.poll_us)
             .ok_or(Error::Stalled)?;
-        sleep(delay, timing.poll_us).await;
+        delay.delay_us(timing.poll_us).await;
         hold_us = hold_us.saturating_sub(timing.poll_us);
     }
 }
@@ -72,7 +72,7 @@ async fn offer<P: Write>(port: &mut P, rest: &mut &[u8]) -> Result<bool, P::Erro
 
 /// Counts from its first poll, where some timers count from the call. So a hold starts only after
 /// the first write.
-pub(super) async fn sleep(delay: &mut impl DelayNs, us: u32) {
+async fn sleep(delay: &mut impl DelayNs, us: u32) {
     delay.delay_us(us).await;
 }
 
