@@ -161,8 +161,10 @@ fn recognise_id_reply(sent: &[u8], _: usize, received: &[u8]) -> Verdict {
     match (agreeing, received.get(agreeing), sent.last()) {
         (8, ..) => Verdict::Complete(8),
         (7, None, _) => Verdict::Provisional(7),
-        // A line without bias adds a `00`. That is no CRC byte, unless two bit errors explain it.
-        (7, Some(0x00), Some(crc)) if crc.count_ones() > 2 => Verdict::Complete(7),
+        // A line without bias adds `00` or `FF`. That is no CRC byte, unless two bit errors explain it.
+        (7, Some(glitch @ (0x00 | 0xFF)), Some(crc)) if (crc ^ glitch).count_ones() > 2 => {
+            Verdict::Complete(7)
+        }
         (_, None, _) => Verdict::Incomplete,
         _ => frame::recognise(sent, received, Verdict::Mismatch),
     }

@@ -161,11 +161,13 @@ fn whatever_came_of_the_id_replys_crc_is_checked() {
 }
 
 #[test]
-fn a_crc_byte_that_one_or_two_bit_errors_have_cleared_is_not_taken_for_a_glitch() {
+fn a_crc_byte_with_one_or_two_bit_errors_is_not_taken_for_a_glitch() {
     for new in 1..=200 {
         let last = modbus(&format!("FF 06 03E8 00 {new:02X}"))[7];
         let cleared = |request: &[u8]| [&request[..7], &[0x00]].concat();
         change_id(new, cleared, !matches!(last.count_ones(), 1 | 2));
+        let set = |request: &[u8]| [&request[..7], &[0xFF]].concat();
+        change_id(new, set, !matches!(last.count_zeros(), 1 | 2));
     }
 }
 
