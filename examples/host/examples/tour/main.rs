@@ -12,6 +12,7 @@ mod thermometers;
 type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 fn main() -> Outcome {
+    sigpipe::reset(); // so that `| head` ends the tour quietly
     println!("Real drivers, simulated devices. Times are virtual and count from power-up.");
     println!("-> is what the driver sends, <- what the device answers.");
     thermometers::visit()?;
