@@ -49,12 +49,28 @@ fn an_emissivity_that_is_held_is_not_written_again() {
 }
 
 #[test]
-fn a_thermoblock_that_is_read_as_a_dtpml_is_doubted() {
-    let simulator = Simulator::start("thermoblock");
-    simulator
-        .run("dtpml read")
-        .succeeds()
-        .says("is this a ThermoBlock?");
+fn either_model_that_is_read_as_the_other_is_doubted_once() {
+    for (real, named, doubt) in [
+        ("thermoblock", "dtpml", "is this a ThermoBlock?"),
+        ("dtpml", "thermoblock", "this is a DTPML"),
+    ] {
+        let simulator = Simulator::start(real);
+        for (kind, warnings) in [(named, 1), (real, 0)] {
+            for command in [
+                format!("{kind} read"),
+                format!("watch {kind}@100ms --count 2"),
+            ] {
+                let outcome = simulator.run(&command);
+                outcome.succeeds();
+                assert_eq!(outcome.stderr.matches(doubt).count(), warnings, "{command}");
+                assert_eq!(
+                    outcome.stderr.matches("warning").count(),
+                    warnings,
+                    "{command}"
+                );
+            }
+        }
+    }
 }
 
 #[test]

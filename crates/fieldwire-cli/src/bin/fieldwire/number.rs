@@ -48,7 +48,10 @@ fn fraction(text: &str, decimals: u32) -> Parsed<i64> {
     };
     let digits = format!("{whole}{part}");
     if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
-        return Err("not a number: write it like 1200, 0x4B0, 0.95 or 0,95".into());
+        return Err(match decimals {
+            0 => "not a number: write it like 1200 or 0x4B0".into(),
+            _ => "not a number: write it like 12, 0.95 or 0,95".into(),
+        });
     }
     let part = part.trim_end_matches('0');
     let Some(missing) = u32::try_from(part.len())

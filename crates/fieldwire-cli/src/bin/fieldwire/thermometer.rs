@@ -85,16 +85,32 @@ pub(crate) fn is_plausible_for_dtpml(temperatures: Temperatures) -> bool {
     (-4_000..=10_000).contains(&temperatures.sensor.centi_celsius())
 }
 
+/// Why a DTPML's reading may be a ThermoBlock's, and ten times too high.
+pub(crate) fn doubt_dtpml(temperatures: Temperatures) -> Option<&'static str> {
+    let doubt = "no sensor works at that temperature: is this a ThermoBlock?";
+    (!is_plausible_for_dtpml(temperatures)).then_some(doubt)
+}
+
+/// Why a ThermoBlock's reading on RS-485 may be a DTPML's, and ten times too low.
+pub(crate) fn doubt_thermoblock(temperatures: Temperatures) -> Option<&'static str> {
+    let doubt =
+        "unless the sensor itself is that cold, this is a DTPML and reads ten times too low";
+    (temperatures.sensor.centi_celsius() <= 1_000).then_some(doubt)
+}
+
+fn doubted(temperatures: Temperatures, doubt: fn(Temperatures) -> Option<&'static str>) -> Report {
+    if let Some(doubt) = doubt(temperatures) {
+        terminal::tell("warning", doubt);
+    }
+    fields(Some(temperatures))
+}
+
 pub(crate) fn run_dtpml(verb: &DtpmlVerb, options: &Options) -> Result<Report> {
     let id = options.id_as(check_id)?;
     options.talk(dtpml::BAUD_RATE, Some(id.get()), |line| match verb {
         DtpmlVerb::Shared(Verb::Read) => {
             let temperatures = DtpmlRs485::new(line, id).read_temperatures()?;
-            if !is_plausible_for_dtpml(temperatures) {
-                let doubt = "no sensor works at that temperature: is this a ThermoBlock?";
-                terminal::tell("warning", doubt);
-            }
-            Ok(fields(Some(temperatures)))
+            Ok(doubted(temperatures, doubt_dtpml))
         }
         DtpmlVerb::Shared(Verb::SetId { new_id }) => set_id(line, id, *new_id, options),
         DtpmlVerb::Shared(verb) => read_or_store(DtpmlRs485::new(line, id), verb),
@@ -127,6 +143,10 @@ impl ThermoBlock {
         let id = options.id_as(check_id)?;
         options.talk(thermoblock::BAUD_RATE, Some(id.get()), |line| {
             match self.verb {
+                Verb::Read => {
+                    let temperatures = ThermoBlockRs485::new(line, id).read_temperatures()?;
+                    Ok(doubted(temperatures, doubt_thermoblock))
+                }
                 Verb::SetId { new_id } => set_id(line, id, new_id, options),
                 _ => read_or_store(ThermoBlockRs485::new(line, id), &self.verb),
             }

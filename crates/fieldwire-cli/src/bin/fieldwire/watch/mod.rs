@@ -64,6 +64,8 @@ struct Sample {
     time: SystemTime,
     device: Device,
     values: Report,
+    /// Why the values may be those of another model.
+    doubt: Option<&'static str>,
     gap: Option<Failure>,
 }
 
@@ -131,29 +133,39 @@ fn sample(line: &mut Option<Line>, reopen: impl Fn() -> Result<Line>, device: De
     if matches!(&result, Err(failure) if failure.cause == Cause::Port) {
         *line = None;
     }
-    let (values, gap) = match result {
-        Ok(values) => (values, None),
-        Err(failure) => (blank(device), Some(failure)),
+    let ((values, doubt), gap) = match result {
+        Ok(reading) => (reading, None),
+        Err(failure) => ((blank(device), None), Some(failure)),
     };
     Sample {
         time: SystemTime::now(),
         device,
         values,
+        doubt,
         gap,
     }
 }
 
-fn read(line: &mut Line, device: Device) -> Result<Report> {
-    let temperatures = |both| thermometer::fields(Some(both));
-    Ok(match device {
-        Device::Dtpml(id) => temperatures(DtpmlRs485::new(line, id).read_temperatures()?),
-        Device::ThermoBlock(id) => {
-            temperatures(ThermoBlockRs485::new(line, id).read_temperatures()?)
+fn read(line: &mut Line, device: Device) -> Result<(Report, Option<&'static str>)> {
+    let mut doubt = None;
+    let values = match device {
+        Device::Dtpml(id) => {
+            let both = DtpmlRs485::new(line, id).read_temperatures()?;
+            doubt = thermometer::doubt_dtpml(both);
+            thermometer::fields(Some(both))
         }
-        Device::ThermoBlockUart => temperatures(ThermoBlockUart::new(line).read_temperatures()?),
+        Device::ThermoBlock(id) => {
+            let both = ThermoBlockRs485::new(line, id).read_temperatures()?;
+            doubt = thermometer::doubt_thermoblock(both);
+            thermometer::fields(Some(both))
+        }
+        Device::ThermoBlockUart => {
+            thermometer::fields(Some(ThermoBlockUart::new(line).read_temperatures()?))
+        }
         Device::Cdaq1812(id) => cdaq::fields(Some(Cdaq1812::new(line, id).read_each_channel()?)),
         Device::Rgb => rgb::fields(Some(RgbController::new(line).read_sensor_data()?)),
-    })
+    };
+    Ok((values, doubt))
 }
 
 fn blank(device: Device) -> Report {

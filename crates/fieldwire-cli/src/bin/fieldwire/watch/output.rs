@@ -16,6 +16,8 @@ pub(super) enum Output {
         json: bool,
         /// Each device's latest gap, so that a cause is explained once and not at every turn.
         gaps: Vec<Option<Cause>>,
+        /// Whether each device's model has been doubted, which is said once too.
+        doubted: Vec<bool>,
     },
 }
 
@@ -30,15 +32,27 @@ impl Output {
         if !json {
             terminal::print("time,device,id,name,value,error")?;
         }
-        let gaps = vec![None; devices.len()];
-        Ok(Self::Lines { json, gaps })
+        Ok(Self::Lines {
+            json,
+            gaps: vec![None; devices.len()],
+            doubted: vec![false; devices.len()],
+        })
     }
 
     pub(super) fn show(&mut self, index: usize, sample: Sample) -> Result {
         match self {
             Self::Table(table) => table.show(index, sample),
-            Self::Lines { json, gaps } => {
+            Self::Lines {
+                json,
+                gaps,
+                doubted,
+            } => {
                 terminal::print(&text(&sample, *json))?;
+                if let Some(doubt) = sample.doubt
+                    && !std::mem::replace(&mut doubted[index], true)
+                {
+                    terminal::tell("warning", format!("{}: {doubt}", sample.device));
+                }
                 let cause = sample.gap.as_ref().map(|gap| gap.cause);
                 if std::mem::replace(&mut gaps[index], cause) != cause
                     && let Some(gap) = sample.gap

@@ -49,7 +49,8 @@ impl Table {
         } else {
             row.readings += 1;
             let piece = |field: &Field| format!("{} {} ", field.name, field.value_with_unit());
-            row.latest = sample.values.iter().map(piece).collect();
+            let doubt = sample.doubt.map(|doubt| format!("({doubt})"));
+            row.latest = sample.values.iter().map(piece).chain(doubt).collect();
         }
         self.draw().map_err(terminal::output_failed)
     }
