@@ -32,6 +32,11 @@ impl<M: Master> Cdaq1812<M> {
         }
     }
 
+    /// The address that the driver talks to.
+    pub const fn address(&self) -> Address {
+        self.address
+    }
+
     /// Gives back the master.
     pub fn release(self) -> M {
         self.master

@@ -88,7 +88,7 @@ impl Converter {
     ///
     /// The next frame is the oldest that the controller holds. After a pause, call with a timeout
     /// of 0 until none is left, or a reading may be as old as the pause.
-    pub fn receive_within<C: embedded_can::nb::Can>(
+    pub fn receive_within_us<C: embedded_can::nb::Can>(
         &self,
         can: &mut C,
         delay: &mut impl DelayNs,

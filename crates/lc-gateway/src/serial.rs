@@ -77,7 +77,7 @@ impl<P: Read + ReadReady> SerialCan<P> {
     ///
     /// A frame that is half there at the deadline is kept for the next call. Above 115,200 baud a
     /// step is longer than a byte, so the port needs a FIFO.
-    pub fn receive_within(
+    pub fn receive_within_us(
         &mut self,
         delay: &mut impl DelayNs,
         timeout_us: u32,

@@ -83,7 +83,7 @@ impl<S: UdpFullStack> UdpCan<S> {
     }
 
     /// Waits for the next frame until `delay` has counted `timeout_us`, in steps of 50 µs.
-    pub fn receive_within(
+    pub fn receive_within_us(
         &mut self,
         delay: &mut impl DelayNs,
         timeout_us: u32,

@@ -25,6 +25,11 @@ impl<M: Master> Device<M> {
         Self { master, unit }
     }
 
+    /// The unit that the requests go to.
+    pub const fn unit(&self) -> UnitId {
+        self.unit
+    }
+
     /// Gives back the master.
     pub fn release(self) -> M {
         self.master

@@ -1,7 +1,7 @@
 use crate::protocol::{ReadSensorData, ReadStatus, WriteSetting};
 use crate::serial::Master;
 use crate::{
-    Channels, Error, Limits, Mode, ModeSwitch, ProtocolError, Pump, Revision, SensorData, Setting,
+    Channels, Error, Limits, Mode, ModeChoice, ProtocolError, Pump, Revision, SensorData, Setting,
     Status, Times,
 };
 
@@ -92,12 +92,8 @@ impl<M: Master> RgbController<M> {
     /// was written.
     ///
     /// Entering auto mode **can start pumps**. Leaving it **leaves a running pump on**.
-    pub fn switch_mode(
-        &mut self,
-        switch: ModeSwitch,
-        on: bool,
-    ) -> Result<Mode, Error<M::PortError>> {
-        let mode = self.read_status()?.mode.with_switch(switch, on);
+    pub fn switch_mode(&mut self, choice: ModeChoice) -> Result<Mode, Error<M::PortError>> {
+        let mode = self.read_status()?.mode.with_choice(choice);
         self.write_mode_and_pumps(mode).map(|()| mode)
     }
 

@@ -71,19 +71,27 @@ pub enum Pump {
     Water,
 }
 
-/// One of the bits of [`Mode`] that is not a pump.
+/// One side of one of the four bits of [`Mode`] that are not pumps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub enum ModeSwitch {
-    /// [`Mode::AUTO`].
+pub enum ModeChoice {
+    /// The controller doses by itself: [`Mode::AUTO`] is set.
     Auto,
-    /// [`Mode::PC_CONTROL`].
-    PcControl,
-    /// [`Mode::ON_OFF_CONTROL`].
-    OnOffControl,
-    /// [`Mode::RGB_CONTROL`].
-    RgbControl,
+    /// The pumps are switched by hand: [`Mode::AUTO`] is clear.
+    Manual,
+    /// The PC is in control: [`Mode::PC_CONTROL`] is set.
+    Pc,
+    /// The sensor box is in control: [`Mode::PC_CONTROL`] is clear.
+    SensorBox,
+    /// On/off control: [`Mode::ON_OFF_CONTROL`] is set.
+    OnOff,
+    /// "HBC" control: [`Mode::ON_OFF_CONTROL`] is clear.
+    Hbc,
+    /// Control is by colour: [`Mode::RGB_CONTROL`] is set.
+    Rgb,
+    /// Control is by ORP: [`Mode::RGB_CONTROL`] is clear.
+    Orp,
 }
 
 impl Mode {
@@ -105,14 +113,18 @@ impl Mode {
         Ok(self)
     }
 
-    /// This mode with one switch changed.
+    /// This mode with one bit as chosen.
     #[must_use]
-    pub fn with_switch(mut self, switch: ModeSwitch, on: bool) -> Self {
-        let bit = match switch {
-            ModeSwitch::Auto => Self::AUTO,
-            ModeSwitch::PcControl => Self::PC_CONTROL,
-            ModeSwitch::OnOffControl => Self::ON_OFF_CONTROL,
-            ModeSwitch::RgbControl => Self::RGB_CONTROL,
+    pub fn with_choice(mut self, choice: ModeChoice) -> Self {
+        let (bit, on) = match choice {
+            ModeChoice::Auto => (Self::AUTO, true),
+            ModeChoice::Manual => (Self::AUTO, false),
+            ModeChoice::Pc => (Self::PC_CONTROL, true),
+            ModeChoice::SensorBox => (Self::PC_CONTROL, false),
+            ModeChoice::OnOff => (Self::ON_OFF_CONTROL, true),
+            ModeChoice::Hbc => (Self::ON_OFF_CONTROL, false),
+            ModeChoice::Rgb => (Self::RGB_CONTROL, true),
+            ModeChoice::Orp => (Self::RGB_CONTROL, false),
         };
         self.set(bit, on);
         self

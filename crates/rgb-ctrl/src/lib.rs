@@ -16,7 +16,7 @@ pub use driver::RgbController;
 pub use error::{Error, Nak, ProtocolError};
 pub use fieldwire_serial as serial;
 pub use fieldwire_serial::{Config, Line};
-pub use flags::{Alarms, Mode, ModeSwitch, Pump};
+pub use flags::{Alarms, Mode, ModeChoice, Pump};
 pub use limits::{Band, Bounds, Limit, Limits, Revision};
 pub use quantity::{BathTemperature, Counts, Normality, Orp, Quantity, SpecificGravity};
 pub use status::{Channels, OnOff, SensorData, Setting, Status, Times};

@@ -13,5 +13,5 @@ pub fn run() {
     let frame = Frame::new(id, &[0x01, 0xA1, 0x33, 0x88]).unwrap();
     let mut can = SerialCan::new(port);
     can.transmit(&frame).unwrap();
-    assert_eq!(can.receive_within(&mut Delay, 1_000).unwrap(), frame);
+    assert_eq!(can.receive_within_us(&mut Delay, 1_000).unwrap(), frame);
 }

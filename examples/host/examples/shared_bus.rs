@@ -20,6 +20,7 @@ const THERMOBLOCK: SensorId = SensorId::new(2).unwrap();
 const ADC: Address = Address::new(3).unwrap();
 
 fn main() {
+    sigpipe::reset(); // so that `| head` ends it quietly
     let plant = Plant::power_up();
     let (clock, wire) = (&plant.clock, &plant.wire);
 

@@ -46,6 +46,45 @@ fn a_refusal_keeps_its_code() {
 }
 
 #[test]
+fn a_quantity_keeps_its_number() {
+    for n in [i16::MIN, -5, 720, i16::MAX] {
+        let kept = [
+            Counts::from_counts(n).counts(),
+            Orp::from_millivolts(n).millivolts(),
+            Normality::from_centi_normal(n).centi_normal(),
+            SpecificGravity::from_thousandths(n).thousandths(),
+            BathTemperature::from_deci_celsius(n).deci_celsius(),
+        ];
+        assert_eq!(kept, [n; 5]);
+    }
+}
+
+#[test]
+fn a_driver_tells_whom_it_talks_to() {
+    use modbus_rtu_core::{Device, UnitId};
+
+    let (clock, config) = (fieldwire_sim::Clock::new(), dtpml::Config::new(9_600));
+    let port = || fieldwire_sim::serial::Line::rs485(&clock, 9_600).port();
+    let mut blocking = dtpml::Line::new(port(), clock.delay(), config);
+    let mut asynch = dtpml::asynch::Line::new(port(), clock.delay(), config);
+    let (unit, address) = (UnitId::new(7).unwrap(), Address::new(7).unwrap());
+
+    assert_eq!(Device::new(&mut blocking, unit).unit(), unit);
+    assert_eq!(
+        modbus_rtu_core::asynch::Device::new(&mut asynch, unit).unit(),
+        unit
+    );
+    assert_eq!(
+        cdaq1812::Cdaq1812::new(blocking, address).address(),
+        address
+    );
+    assert_eq!(
+        cdaq1812::asynch::Cdaq1812::new(asynch, address).address(),
+        address
+    );
+}
+
+#[test]
 fn a_shift_is_wanted_minus_reading_plus_the_old_shift() {
     let shift = |old, reading, wanted| {
         let [old, reading, wanted] = [old, reading, wanted].map(Orp::from_millivolts);

@@ -1,6 +1,6 @@
 //! The commands on their own, as a DMA or superloop user has them.
 
-use cdaq1812::protocol::ReadChannel;
+use cdaq1812::protocol::{ReadChannel, StoreSetting};
 use cdaq1812::{Address, Channel, Format};
 use dtpml::protocol::spi::Transfer;
 use dtpml::serial::{Command, Error};
@@ -43,6 +43,27 @@ fn a_command_gives_its_request_and_parses_its_reply() {
         &modbus("01 04 02 0FFF"),
     );
     assert_eq!(read.to_string(), "5.000 V");
+}
+
+#[test]
+fn a_write_that_gets_an_exception_has_failed() {
+    use dtpml::protocol::rs485::{StoreEmissivity, StoreIdOnEverySensor, SwitchLaserOn};
+
+    let (id, exception) = (SensorId::FACTORY, dtpml::Exception::from_code(4));
+    let (refusal, refused) = (modbus("01 86 04"), Err(Error::Protocol(exception.into())));
+    assert_eq!(
+        StoreEmissivity::new(id, Emissivity::MAX).parse(&refusal),
+        refused
+    );
+    assert_eq!(SwitchLaserOn::new(id).parse(&refusal), refused);
+    assert_eq!(
+        StoreIdOnEverySensor::new(id).parse(&modbus("FF 86 04")),
+        refused
+    );
+    assert_eq!(
+        StoreSetting::format(Address::FACTORY, Format::Bcd).parse(&refusal),
+        Err(Error::Protocol(exception.into()))
+    );
 }
 
 #[test]

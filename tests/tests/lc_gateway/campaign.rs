@@ -113,7 +113,9 @@ fn receiving() {
     for (seed, front) in (1..).zip([Front::Blocking, Front::Adapted, Front::Nb]) {
         let mut rig = Rig::new();
         let mut can = front.open(&rig);
-        receive_campaign(&mut rig, seed, &mut tally, || can.receive_within(QUIET_US));
+        receive_campaign(&mut rig, seed, &mut tally, || {
+            can.receive_within_us(QUIET_US)
+        });
     }
     let mut rig = Rig::new();
     let (mut can, clock) = (asynch::SerialCan::new(rig.line.port()), rig.clock.clone());

@@ -21,7 +21,7 @@ fn in_mode(mode: u8) -> Rig {
 }
 
 fn receive(rig: &mut Rig) -> Frame {
-    LC.receive_within(&mut rig.node, &mut rig.clock.delay(), 20_000)
+    LC.receive_within_us(&mut rig.node, &mut rig.clock.delay(), 20_000)
         .unwrap()
 }
 
@@ -111,7 +111,7 @@ fn a_busy_bus_does_not_put_the_deadline_off() {
     let mut rig = in_mode(3);
     let mut other = rig.bus.node();
     (0..1000).for_each(|_| other.send(foreign(frame(0x100, b""))));
-    let result = LC.receive_within(&mut rig.node, &mut rig.clock.delay(), 5000);
+    let result = LC.receive_within_us(&mut rig.node, &mut rig.clock.delay(), 5000);
     assert_eq!(result, Err(Error::Timeout));
     assert_eq!(rig.clock.now(), Duration::from_millis(5));
 }
@@ -125,7 +125,7 @@ fn ssi_values_of_every_width_arrive() {
         let list = [Setting::Serial { mode, baud_rate }];
         Settings::new(Model::I04, &list)
             .unwrap()
-            .store_in_all(&mut rig.node)
+            .store_on_every_converter(&mut rig.node)
             .unwrap();
         rig.converter.power_cycle();
         let value = 0xA5_C3_96 >> (24 - width);

@@ -28,7 +28,7 @@ fn commission(rule: &Rule, mode: SerialMode<'_>, more: &[Setting<'_>]) -> Rig {
     .concat();
     Settings::new(Model::I02, &list)
         .unwrap()
-        .store_in_all(&mut rig.node)
+        .store_on_every_converter(&mut rig.node)
         .unwrap();
     rig.converter.power_cycle();
     rig

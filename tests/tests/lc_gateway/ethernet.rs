@@ -88,9 +88,11 @@ impl Net {
     fn receive(&self, can: &mut Driver) -> Outcome<(Frame, Timestamp)> {
         let delay = &mut self.clock.delay();
         match can {
-            Driver::Blocking(can) => can.receive_within(delay, TIMEOUT_US),
+            Driver::Blocking(can) => can.receive_within_us(delay, TIMEOUT_US),
             Driver::Nb(can) => superloop(&self.clock, TIMEOUT_US, || can.try_receive()),
-            Driver::Async(can) => self.clock.block_on(can.receive_within(delay, TIMEOUT_US)),
+            Driver::Async(can) => self
+                .clock
+                .block_on(can.receive_within_us(delay, TIMEOUT_US)),
         }
     }
 
@@ -270,7 +272,9 @@ fn another_converter_is_configured_through_it() {
         .bus
         .attach(LcConverter::new(LcModel::I03, LcModeLayout::Packed));
     let settings = Settings::new(Model::I03, &[Setting::RateHz(250)]).unwrap();
-    settings.store_in_all(&mut net.blocking()).unwrap();
+    settings
+        .store_on_every_converter(&mut net.blocking())
+        .unwrap();
     net.on_bus();
     assert_eq!(other.with(|c| c.settings.rate_hz), 250);
 }

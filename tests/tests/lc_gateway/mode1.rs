@@ -60,9 +60,9 @@ fn a_backlog_arrives_in_order() {
         samples().into_iter().for_each(|frame| rig.send(frame));
         rig.clock.advance(Duration::from_secs(1));
         for frame in samples() {
-            assert_eq!(can.receive_within(0), Ok(frame));
+            assert_eq!(can.receive_within_us(0), Ok(frame));
         }
-        assert_eq!(can.receive_within(0), Err(Error::Timeout));
+        assert_eq!(can.receive_within_us(0), Err(Error::Timeout));
     });
 }
 
@@ -79,7 +79,7 @@ fn a_frame_that_spans_a_deadline_is_kept() {
     on_each(|rig, can| {
         let sent = frame(0x187, &[1, 2, 3, 4, 5, 6, 7, 8]);
         rig.send(sent);
-        assert_eq!(can.receive_within(1000), Err(Error::Timeout));
+        assert_eq!(can.receive_within_us(1000), Err(Error::Timeout));
         assert_eq!(can.receive(), Ok(sent));
     });
 }

@@ -92,7 +92,7 @@ fn endless_noise_ends_even_a_long_wait() {
         rig.line.start_noise(1);
         for _ in 0..100 {
             let start = rig.clock.now_us();
-            assert!(dropped(can.receive_within(u32::MAX)).1 <= 64);
+            assert!(dropped(can.receive_within_us(u32::MAX)).1 <= 64);
             assert!(rig.clock.now_us() - start < TIMEOUT_US);
         }
         assert_recovers(rig, can);

@@ -118,7 +118,7 @@ fn a_frame_that_the_hal_cannot_hold_stops_those_before_it_too() {
     let settings = Settings::new(Model::I02, &list).unwrap();
     let mut can = Controller::<Odd>::new([]);
     assert_eq!(
-        settings.store_in_all(&mut can),
+        settings.store_on_every_converter(&mut can),
         Err(Invalid::FrameType.into())
     );
     assert!(can.taken.is_empty());

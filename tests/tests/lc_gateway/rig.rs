@@ -122,10 +122,10 @@ pub(crate) trait Mode1 {
     fn transmit(&mut self, frame: &Frame) -> Outcome<()>;
     fn flush(&mut self) -> Outcome<()>;
     fn store_settings(&mut self, settings: &Settings<'_>) -> Outcome<()>;
-    fn receive_within(&mut self, timeout_us: u32) -> Outcome<Frame>;
+    fn receive_within_us(&mut self, timeout_us: u32) -> Outcome<Frame>;
 
     fn receive(&mut self) -> Outcome<Frame> {
-        self.receive_within(TIMEOUT_US)
+        self.receive_within_us(TIMEOUT_US)
     }
 
     fn send(&mut self, frame: &Frame) -> Outcome<()> {
@@ -166,8 +166,8 @@ impl<P: embedded_io::Read + embedded_io::ReadReady + embedded_io::Write> Mode1 f
         self.unwrap_port(result)
     }
 
-    fn receive_within(&mut self, timeout_us: u32) -> Outcome<Frame> {
-        let result = self.0.receive_within(&mut self.1.delay(), timeout_us);
+    fn receive_within_us(&mut self, timeout_us: u32) -> Outcome<Frame> {
+        let result = self.0.receive_within_us(&mut self.1.delay(), timeout_us);
         self.unwrap_port(result)
     }
 }
@@ -205,7 +205,7 @@ impl Mode1 for (NbSerialCan<Port>, Clock) {
         superloop(&self.1, SECOND_US, || self.0.try_store_settings(frames))
     }
 
-    fn receive_within(&mut self, timeout_us: u32) -> Outcome<Frame> {
+    fn receive_within_us(&mut self, timeout_us: u32) -> Outcome<Frame> {
         superloop(&self.1, timeout_us, || self.0.try_receive())
     }
 }
@@ -223,8 +223,8 @@ impl Mode1 for (asynch::SerialCan<Port>, Clock) {
         self.1.block_on(self.0.store_settings(settings))
     }
 
-    fn receive_within(&mut self, timeout_us: u32) -> Outcome<Frame> {
+    fn receive_within_us(&mut self, timeout_us: u32) -> Outcome<Frame> {
         let mut delay = self.1.delay();
-        (self.1).block_on(self.0.receive_within(&mut delay, timeout_us))
+        (self.1).block_on(self.0.receive_within_us(&mut delay, timeout_us))
     }
 }

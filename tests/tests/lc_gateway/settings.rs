@@ -62,7 +62,7 @@ fn every_setting_through_mode_1() {
 #[test]
 fn every_setting_through_a_blocking_controller() {
     assert_stores_everything(&mut Rig::new(), |rig, settings| {
-        settings.store_in_all(&mut rig.node).unwrap();
+        settings.store_on_every_converter(&mut rig.node).unwrap();
     });
 }
 
@@ -90,7 +90,7 @@ fn each_layout_sets_the_converter_that_reads_it_so() {
         }];
         Settings::new(Model::I04E, &list)
             .unwrap()
-            .store_in_all(&mut rig.node)
+            .store_on_every_converter(&mut rig.node)
             .unwrap();
         rig.converter.power_cycle();
         assert_eq!((rig.active().can_mode, rig.active().bit_rate), (8, 500_000));
@@ -128,7 +128,7 @@ fn an_encoder_model_is_put_back_into_its_mode() {
     ];
     Settings::new(Model::I04E, &list)
         .unwrap()
-        .store_in_all(&mut rig.node)
+        .store_on_every_converter(&mut rig.node)
         .unwrap();
     rig.converter.power_cycle();
     assert_eq!(rig.on_bus()[0], frame(0x300, &[0; 6]));

@@ -57,7 +57,7 @@ impl<P: Read> SerialCan<P> {
     /// # Cancel safety
     ///
     /// As [`receive`](Self::receive), which the deadline cancels.
-    pub async fn receive_within(
+    pub async fn receive_within_us(
         &mut self,
         delay: &mut impl DelayNs,
         timeout_us: u32,

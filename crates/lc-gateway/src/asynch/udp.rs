@@ -64,7 +64,7 @@ impl<S: UnconnectedUdp> UdpCan<S> {
     }
 
     /// Waits for the next frame, for `timeout_us` at most.
-    pub async fn receive_within(
+    pub async fn receive_within_us(
         &mut self,
         delay: &mut impl DelayNs,
         timeout_us: u32,

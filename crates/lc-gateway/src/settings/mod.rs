@@ -1,7 +1,7 @@
 //! What a converter keeps in non-volatile memory.
 //!
 //! List the [`Setting`]s to change and have [`Settings::new`] check them against the model. Then
-//! store them over CAN with [`Settings::store_in_all`], or through mode 1 with
+//! store them over CAN with [`Settings::store_on_every_converter`], or through mode 1 with
 //! [`SerialCan::store_settings`](crate::SerialCan::store_settings). The LC-I01 has its own three,
 //! in [`UdpSetting`].
 //!
@@ -60,7 +60,10 @@ impl<'a> Settings<'a> {
     ///
     /// The frames name no recipient, so connect one converter at a time. If the call fails, store
     /// them again before the power cycle.
-    pub fn store_in_all<C: blocking::Can>(&self, can: &mut C) -> Result<(), Error<C::Error>> {
+    pub fn store_on_every_converter<C: blocking::Can>(
+        &self,
+        can: &mut C,
+    ) -> Result<(), Error<C::Error>> {
         transmit_all(can, self.frames())
     }
 }

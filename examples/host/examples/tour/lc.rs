@@ -33,7 +33,7 @@ fn mode_1() -> Outcome {
     node.receive()?;
     let answer = frame(0x623, &[0xB1, 0xB2, 0xB3, 0xB4, 0xB5])?;
     node.transmit(&answer.convert().ok_or("not a frame for this controller")?)?;
-    let received = can.receive_within(&mut bench.clock.delay(), 10_000)?;
+    let received = can.receive_within_us(&mut bench.clock.delay(), 10_000)?;
 
     bench.show_traffic();
     println!("  the UART received {received}");
@@ -49,7 +49,7 @@ fn gps() -> Outcome {
     let mode = SerialMode::Continuous { poll: &[] };
     let baud_rate = BaudRate::FACTORY;
     let list = [Setting::Serial { mode, baud_rate }, Setting::Rule(&rule)];
-    Settings::new(Model::I03, &list)?.store_in_all(&mut can)?;
+    Settings::new(Model::I03, &list)?.store_on_every_converter(&mut can)?;
     bench.show_traffic();
     println!("  stored the rule {rule}; after a power cycle the GPS receiver speaks");
     bench.converter.power_cycle();

@@ -50,7 +50,7 @@ fn main() -> ! {
     }
 
     loop {
-        let frame = Converter::FACTORY.receive_within(&mut can, &mut delay, 500_000);
+        let frame = Converter::FACTORY.receive_within_us(&mut can, &mut delay, 500_000);
         match frame.and_then(|frame| Ok(EncoderReading::decode(frame.data())?)) {
             Ok(reading) => {
                 let rpm = reading.rpm(PULSES_PER_REVOLUTION, REPORTS_PER_SECOND);

@@ -24,6 +24,7 @@ fn job(address: u8) -> Option<()> {
     fails(adc.read_settings())?;
     fails(adc.store_address(address))?;
     fails(adc.store_baud_rate(BaudRate::new(any(19_200))?))?;
+    let address = adc.address();
     let mut adc = Cdaq1812::new_with_format(adc.release(), address, any(Format::Bcd));
     fails(adc.read_each_channel())
 }

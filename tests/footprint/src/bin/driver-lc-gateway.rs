@@ -41,7 +41,7 @@ fn serial_side(frame: &Frame, settings: &Settings) -> Option<()> {
     can.store_settings(settings).ok()?;
     can.flush().ok()?;
     fails(can.try_receive())?;
-    fails(can.receive_within(&mut Delay, any(100)))?;
+    fails(can.receive_within_us(&mut Delay, any(100)))?;
     // It would wait for ever, so it is linked and not run.
     if any(false) {
         fails(can.receive())?;
@@ -78,7 +78,7 @@ fn ethernet(frame: &Frame) -> Option<()> {
     any(can.stack_mut());
     fails(can.store_setting(any(UdpSetting::LedBlinks(1))))?;
     fails(can.try_receive())?;
-    fails(can.receive_within(&mut Delay, any(100)))?;
+    fails(can.receive_within_us(&mut Delay, any(100)))?;
     fails(
         can.receive()
             .map(|(_, time)| (time.microseconds(), time.microseconds_since(any(time)))),
@@ -90,9 +90,9 @@ fn ethernet(frame: &Frame) -> Option<()> {
 fn can_side(converter: &Converter, frame: &Frame, settings: &Settings) -> Option<()> {
     fails(converter.write(&mut Can, frame.data()))?;
     fails(converter.write_direct(&mut Can, frame.data()))?;
-    fails(converter.receive_within(&mut Can, &mut Delay, any(100)))?;
+    fails(converter.receive_within_us(&mut Can, &mut Delay, any(100)))?;
     any(converter.payload(frame));
-    fails(settings.store_in_all(&mut Can))?;
+    fails(settings.store_on_every_converter(&mut Can))?;
     let mut outbox = Outbox::new(settings.frames()).ok()?;
     fails(outbox.poll(&mut Can))?;
     any(outbox.abort());

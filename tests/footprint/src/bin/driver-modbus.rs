@@ -27,6 +27,6 @@ fn job(address: u8) -> Option<()> {
     fails(device.write_multiple_registers(any(0), words))?;
     fails(device.read_write_multiple_registers(any(0), words, any(0), any(&[0][..])))?;
     fails(device.custom(any(0x11), any(&[][..]), any(ReplyLength::Counted)))?;
-    any(device.release());
+    any((device.unit(), device.release()));
     Some(())
 }

@@ -7,7 +7,7 @@ use core::hint::black_box as any;
 
 use footprint::every_method::{fails, line};
 use modbus_rtu_core::serial::Master;
-use rgb_ctrl::{ModeSwitch, Pump, Quantity, Revision, RgbController, Setting, Status};
+use rgb_ctrl::{ModeChoice, Pump, Quantity, Revision, RgbController, Setting, Status};
 
 footprint::entry!(job);
 
@@ -15,7 +15,7 @@ fn job(_: u8) -> Option<()> {
     let mut controller = RgbController::new(line());
     fails(controller.read_sensor_data())?;
     fails(controller.switch_pump(any(Pump::Water), any(false)))?;
-    fails(controller.switch_mode(any(ModeSwitch::Auto), any(false)))?;
+    fails(controller.switch_mode(any(ModeChoice::Manual)))?;
     fails(controller.confirm(any(&Setting::Brightness(0))))?;
     // No status comes, so the writes are linked and not run.
     if let Ok(status) = controller.read_status() {

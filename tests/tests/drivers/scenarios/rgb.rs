@@ -3,7 +3,7 @@
 use fieldwire_sim::devices::{self, RgbRevision};
 use fieldwire_sim::{Clock, Handle, Rule, serial};
 use rgb_ctrl::{
-    BathTemperature, Counts, Error, Limit, Limits, ModeSwitch, Nak, Normality, Orp, ProtocolError,
+    BathTemperature, Counts, Error, Limit, Limits, ModeChoice, Nak, Normality, Orp, ProtocolError,
     Quantity, Revision, Setting, SpecificGravity,
 };
 
@@ -112,7 +112,7 @@ fn a_write_that_is_acknowledged_and_ignored_is_not_confirmed() {
         clock.run(rgb.write_times(&status.times)).unwrap();
         clock.run(rgb.write_shifts(&status.shifts)).unwrap();
         clock.run(rgb.write_brightness(1)).unwrap();
-        let mode = clock.run(rgb.switch_mode(ModeSwitch::Auto, false)).unwrap();
+        let mode = clock.run(rgb.switch_mode(ModeChoice::Manual)).unwrap();
 
         let expected = if ignored {
             Err(ProtocolError::NotApplied.into())

@@ -1,6 +1,6 @@
 //! The rules that keep the RGB controller's pumps in check, on its model.
 
-use rgb_ctrl::{Mode, ModeSwitch, Nak, ProtocolError, Pump, Revision, Setting};
+use rgb_ctrl::{Mode, ModeChoice, Nak, ProtocolError, Pump, Revision, Setting};
 
 use super::rgb::Bench;
 use super::shell::Run;
@@ -62,15 +62,15 @@ fn switching_a_mode_bit_leaves_every_other_as_the_controller_has_it() {
         ..
     } = Bench::new(Revision::December2021);
     for before in [0x00, 0xFF, 0xA5, 0x5A] {
-        for (switch, bit) in [
-            (ModeSwitch::Auto, AUTO),
-            (ModeSwitch::PcControl, 0x10),
-            (ModeSwitch::OnOffControl, 0x20),
-            (ModeSwitch::RgbControl, 0x40),
+        for (set, clear, bit) in [
+            (ModeChoice::Auto, ModeChoice::Manual, AUTO),
+            (ModeChoice::Pc, ModeChoice::SensorBox, 0x10),
+            (ModeChoice::OnOff, ModeChoice::Hbc, 0x20),
+            (ModeChoice::Rgb, ModeChoice::Orp, 0x40),
         ] {
-            for on in [true, false] {
+            for (choice, on) in [(set, true), (clear, false)] {
                 model.with(|m| m.mode = before);
-                let written = clock.run(rgb.switch_mode(switch, on)).unwrap();
+                let written = clock.run(rgb.switch_mode(choice)).unwrap();
                 assert_eq!(
                     [written.bits(), model.with(|m| m.mode)],
                     [with_bit(before, bit, on); 2]
@@ -104,9 +104,7 @@ fn nothing_is_switched_if_the_mode_cannot_be_read() {
     );
     bench.model.with(|m| m.nak_next(3));
     assert_eq!(
-        bench
-            .clock
-            .run(bench.rgb.switch_mode(ModeSwitch::Auto, true)),
+        bench.clock.run(bench.rgb.switch_mode(ModeChoice::Auto)),
         refused
     );
     assert_eq!(bench.take_commands(), [1, 1]);

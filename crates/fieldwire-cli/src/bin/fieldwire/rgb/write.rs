@@ -1,6 +1,6 @@
 //! The verbs that change a setting.
 
-use rgb_ctrl::{Channels, Error, Mode, ModeSwitch, ProtocolError, Setting, Times};
+use rgb_ctrl::{Channels, Error, Mode, ModeChoice, ProtocolError, Setting, Times};
 
 use super::channel::{Channel, Loop};
 use super::{ChannelValue, Choice, Controller, Job, NewLimits, NewTimes, Pump, Revision, fields};
@@ -110,14 +110,18 @@ pub(super) fn limits(new: &NewLimits) -> Result<Job> {
 }
 
 pub(super) fn mode(choice: Choice) -> Job {
-    let (switch, on) = match choice {
-        Choice::Auto | Choice::Manual => (ModeSwitch::Auto, choice == Choice::Auto),
-        Choice::Pc | Choice::SensorBox => (ModeSwitch::PcControl, choice == Choice::Pc),
-        Choice::OnOff | Choice::Hbc => (ModeSwitch::OnOffControl, choice == Choice::OnOff),
-        Choice::Rgb | Choice::Orp => (ModeSwitch::RgbControl, choice == Choice::Rgb),
+    let choice = match choice {
+        Choice::Auto => ModeChoice::Auto,
+        Choice::Manual => ModeChoice::Manual,
+        Choice::Pc => ModeChoice::Pc,
+        Choice::SensorBox => ModeChoice::SensorBox,
+        Choice::OnOff => ModeChoice::OnOff,
+        Choice::Hbc => ModeChoice::Hbc,
+        Choice::Rgb => ModeChoice::Rgb,
+        Choice::Orp => ModeChoice::Orp,
     };
     Box::new(move |rgb| {
-        let written = rgb.switch_mode(switch, on)?;
+        let written = rgb.switch_mode(choice)?;
         report_mode(rgb, written)
     })
 }
