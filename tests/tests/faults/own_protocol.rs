@@ -32,6 +32,32 @@ impl Command for Bracketed<'_> {
     }
 }
 
+/// Gives its verdict on a reply of three bytes as soon as it sees the first.
+struct Announced;
+
+impl Command for Announced {
+    type Output = Vec<u8>;
+    type Error = ();
+    type Buffer = [u8; 4];
+
+    fn buffer(&self) -> [u8; 4] {
+        [0; 4]
+    }
+
+    fn request(&self) -> Request<'_> {
+        Request::new(b"?", 4, |_, _, received| match received {
+            [b'C', ..] => Verdict::Complete(3),
+            [b'P', ..] => Verdict::Provisional(3),
+            [b'R', ..] => Verdict::Retry(3),
+            _ => Verdict::Mismatch,
+        })
+    }
+
+    fn decode<E>(&self, reply: Reply<'_>) -> Result<Vec<u8>, Error<E, ()>> {
+        Ok(reply.bytes().to_vec())
+    }
+}
+
 /// Every text of `len` letters, each `a` or `b`.
 fn texts(len: usize) -> impl Iterator<Item = Vec<u8>> {
     (0..1 << len).map(move |bits| (0..len).map(|at| b"ab"[bits >> at & 1]).collect())
@@ -50,6 +76,18 @@ fn a_false_start_that_fills_the_buffer_gives_way_to_the_reply() {
             bench.line.inject_after_request(LATENCY, &bytes);
             let answer = bench.run(|host| host.execute(Bracketed(b"?")));
             assert_eq!(answer.unwrap(), b"<ok>");
+        }
+    });
+}
+
+#[test]
+fn a_verdict_counts_only_once_its_bytes_are_there() {
+    setup().each(|bench, _| {
+        for reply in [b"C12", b"P12", b"R12"] {
+            for (len, expected) in [(2, Err(Error::Damaged)), (3, Ok(reply.to_vec()))] {
+                bench.line.inject_after_request(LATENCY, &reply[..len]);
+                assert_eq!(bench.run(|host| host.execute(Announced)), expected);
+            }
         }
     });
 }

@@ -54,6 +54,8 @@ fn only_what_is_valid_is_sent() {
     ))
     .unwrap();
     assert_eq!(next(), [0, 0, 0x01, 0x23, 1, 0xA1]);
+    embedded_can::blocking::Can::transmit(&mut can, &frame(0x123, &[0xB2])).unwrap();
+    assert_eq!(next(), [0, 0, 0x01, 0x23, 1, 0xB2]);
 }
 
 #[test]
