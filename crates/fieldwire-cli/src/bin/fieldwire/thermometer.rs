@@ -85,33 +85,37 @@ pub(crate) fn is_plausible_for_dtpml(temperatures: Temperatures) -> bool {
     (-4_000..=10_000).contains(&temperatures.sensor.centi_celsius())
 }
 
-/// Why a DTPML's reading may be a ThermoBlock's, and ten times too high.
-pub(crate) fn doubt_dtpml(temperatures: Temperatures) -> Option<&'static str> {
-    let doubt = "no sensor works at that temperature: is this a ThermoBlock?";
-    (!is_plausible_for_dtpml(temperatures)).then_some(doubt)
+/// Values, and why they may be those of the other model.
+pub(crate) type Reading = (Report, Option<&'static str>);
+
+/// Reads a DTPML, and doubts what may be a ThermoBlock's reading, ten times too high.
+pub(crate) fn read_dtpml(line: &mut Line, id: SensorId) -> Result<Reading> {
+    let both = DtpmlRs485::new(line, id).read_temperatures()?;
+    let doubt = (!is_plausible_for_dtpml(both))
+        .then_some("no sensor works at that temperature: is this a ThermoBlock?");
+    Ok((fields(Some(both)), doubt))
 }
 
-/// Why a ThermoBlock's reading on RS-485 may be a DTPML's, and ten times too low.
-pub(crate) fn doubt_thermoblock(temperatures: Temperatures) -> Option<&'static str> {
-    let doubt =
-        "unless the sensor itself is that cold, this is a DTPML and reads ten times too low";
-    (temperatures.sensor.centi_celsius() <= 1_000).then_some(doubt)
+/// Reads a ThermoBlock on RS-485, and doubts what may be a DTPML's reading, ten times too low.
+pub(crate) fn read_thermoblock(line: &mut Line, id: SensorId) -> Result<Reading> {
+    let both = ThermoBlockRs485::new(line, id).read_temperatures()?;
+    let doubt = (both.sensor.centi_celsius() <= 1_000).then_some(
+        "unless the sensor itself is that cold, this is a DTPML and reads ten times too low",
+    );
+    Ok((fields(Some(both)), doubt))
 }
 
-fn doubted(temperatures: Temperatures, doubt: fn(Temperatures) -> Option<&'static str>) -> Report {
-    if let Some(doubt) = doubt(temperatures) {
+fn tell_doubt((values, doubt): Reading) -> Report {
+    if let Some(doubt) = doubt {
         terminal::tell("warning", doubt);
     }
-    fields(Some(temperatures))
+    values
 }
 
 pub(crate) fn run_dtpml(verb: &DtpmlVerb, options: &Options) -> Result<Report> {
     let id = options.id_as(check_id)?;
     options.talk(dtpml::BAUD_RATE, Some(id.get()), |line| match verb {
-        DtpmlVerb::Shared(Verb::Read) => {
-            let temperatures = DtpmlRs485::new(line, id).read_temperatures()?;
-            Ok(doubted(temperatures, doubt_dtpml))
-        }
+        DtpmlVerb::Shared(Verb::Read) => read_dtpml(line, id).map(tell_doubt),
         DtpmlVerb::Shared(Verb::SetId { new_id }) => set_id(line, id, *new_id, options),
         DtpmlVerb::Shared(verb) => read_or_store(DtpmlRs485::new(line, id), verb),
         DtpmlVerb::Laser => {
@@ -143,10 +147,7 @@ impl ThermoBlock {
         let id = options.id_as(check_id)?;
         options.talk(thermoblock::BAUD_RATE, Some(id.get()), |line| {
             match self.verb {
-                Verb::Read => {
-                    let temperatures = ThermoBlockRs485::new(line, id).read_temperatures()?;
-                    Ok(doubted(temperatures, doubt_thermoblock))
-                }
+                Verb::Read => read_thermoblock(line, id).map(tell_doubt),
                 Verb::SetId { new_id } => set_id(line, id, new_id, options),
                 _ => read_or_store(ThermoBlockRs485::new(line, id), &self.verb),
             }
@@ -168,7 +169,7 @@ impl ThermoBlock {
     }
 }
 
-/// The verbs that are the same on every model and link.
+/// The emissivity on any model and link, and a reading on the UART, where the model is not in doubt.
 fn read_or_store(
     mut sensor: impl Thermometer<Error = Error<io::Error>>,
     verb: &Verb,

@@ -100,7 +100,7 @@ pub(crate) enum Revision {
     December,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Choice {
     Auto,
     Manual,

@@ -8,10 +8,9 @@ use std::time::{Duration, Instant, SystemTime};
 
 use cdaq1812::Cdaq1812;
 use clap::Args;
-use dtpml::{DtpmlRs485, Thermometer};
 use fieldwire_cli::serial::{Schedule, Slot, Turn};
 use rgb_ctrl::RgbController;
-use thermoblock::{ThermoBlockRs485, ThermoBlockUart};
+use thermoblock::{ThermoBlockUart, Thermometer};
 
 use self::output::Output;
 use crate::device::{self, Device};
@@ -146,26 +145,17 @@ fn sample(line: &mut Option<Line>, reopen: impl Fn() -> Result<Line>, device: De
     }
 }
 
-fn read(line: &mut Line, device: Device) -> Result<(Report, Option<&'static str>)> {
-    let mut doubt = None;
+fn read(line: &mut Line, device: Device) -> Result<thermometer::Reading> {
     let values = match device {
-        Device::Dtpml(id) => {
-            let both = DtpmlRs485::new(line, id).read_temperatures()?;
-            doubt = thermometer::doubt_dtpml(both);
-            thermometer::fields(Some(both))
-        }
-        Device::ThermoBlock(id) => {
-            let both = ThermoBlockRs485::new(line, id).read_temperatures()?;
-            doubt = thermometer::doubt_thermoblock(both);
-            thermometer::fields(Some(both))
-        }
+        Device::Dtpml(id) => return thermometer::read_dtpml(line, id),
+        Device::ThermoBlock(id) => return thermometer::read_thermoblock(line, id),
         Device::ThermoBlockUart => {
             thermometer::fields(Some(ThermoBlockUart::new(line).read_temperatures()?))
         }
         Device::Cdaq1812(id) => cdaq::fields(Some(Cdaq1812::new(line, id).read_each_channel()?)),
         Device::Rgb => rgb::fields(Some(RgbController::new(line).read_sensor_data()?)),
     };
-    Ok((values, doubt))
+    Ok((values, None))
 }
 
 fn blank(device: Device) -> Report {
