@@ -1,14 +1,14 @@
 //! What the exchange promises to a protocol of the user's, beyond what the drivers' protocols need.
 
-use fieldwire_serial::{Command, Error, Reply, Request, Verdict};
+use fieldwire_serial::{Command, Error, Recogniser, Reply, Request, Verdict};
 use fieldwire_tests::bench::{LATENCY, Setup};
 use fieldwire_tests::dialogue::Dialogue;
 use fieldwire_tests::host::FrontEnd;
 
-/// Sends its bytes. The reply is `<`, up to two bytes and `>`, so only its end tells its length.
-struct Bracketed<'a>(&'a [u8]);
+/// Sends its bytes, and gives the reply of up to four that its recogniser finds.
+struct Ask<'a>(&'a [u8], Recogniser);
 
-impl Command for Bracketed<'_> {
+impl Command for Ask<'_> {
     type Output = Vec<u8>;
     type Error = ();
     type Buffer = [u8; 4];
@@ -18,13 +18,7 @@ impl Command for Bracketed<'_> {
     }
 
     fn request(&self) -> Request<'_> {
-        Request::new(self.0, 4, |_, _, received| {
-            match (received, received.iter().position(|&byte| byte == b'>')) {
-                ([b'<', ..], Some(last)) => Verdict::Complete(last + 1),
-                ([b'<', ..], None) => Verdict::Incomplete,
-                _ => Verdict::Mismatch,
-            }
-        })
+        Request::new(self.0, 4, self.1)
     }
 
     fn decode<E>(&self, reply: Reply<'_>) -> Result<Vec<u8>, Error<E, ()>> {
@@ -32,29 +26,22 @@ impl Command for Bracketed<'_> {
     }
 }
 
+/// The reply is `<`, up to two bytes and `>`, so only its end tells its length.
+fn bracketed(_: &[u8], _: usize, received: &[u8]) -> Verdict {
+    match (received, received.iter().position(|&byte| byte == b'>')) {
+        ([b'<', ..], Some(last)) => Verdict::Complete(last + 1),
+        ([b'<', ..], None) => Verdict::Incomplete,
+        _ => Verdict::Mismatch,
+    }
+}
+
 /// Gives its verdict on a reply of three bytes as soon as it sees the first.
-struct Announced;
-
-impl Command for Announced {
-    type Output = Vec<u8>;
-    type Error = ();
-    type Buffer = [u8; 4];
-
-    fn buffer(&self) -> [u8; 4] {
-        [0; 4]
-    }
-
-    fn request(&self) -> Request<'_> {
-        Request::new(b"?", 4, |_, _, received| match received {
-            [b'C', ..] => Verdict::Complete(3),
-            [b'P', ..] => Verdict::Provisional(3),
-            [b'R', ..] => Verdict::Retry(3),
-            _ => Verdict::Mismatch,
-        })
-    }
-
-    fn decode<E>(&self, reply: Reply<'_>) -> Result<Vec<u8>, Error<E, ()>> {
-        Ok(reply.bytes().to_vec())
+fn announced(_: &[u8], _: usize, received: &[u8]) -> Verdict {
+    match received {
+        [b'C', ..] => Verdict::Complete(3),
+        [b'P', ..] => Verdict::Provisional(3),
+        [b'R', ..] => Verdict::Retry(3),
+        _ => Verdict::Mismatch,
     }
 }
 
@@ -74,7 +61,7 @@ fn a_false_start_that_fills_the_buffer_gives_way_to_the_reply() {
         for false_start in [&b"<abc"[..], b"<abcdefgh", b"<abc<abc"] {
             let bytes = [false_start, b"<ok>"].concat();
             bench.line.inject_after_request(LATENCY, &bytes);
-            let answer = bench.run(|host| host.execute(Bracketed(b"?")));
+            let answer = bench.run(|host| host.execute(Ask(b"?", bracketed)));
             assert_eq!(answer.unwrap(), b"<ok>");
         }
     });
@@ -86,7 +73,8 @@ fn a_verdict_counts_only_once_its_bytes_are_there() {
         for reply in [b"C12", b"P12", b"R12"] {
             for (len, expected) in [(2, Err(Error::Damaged)), (3, Ok(reply.to_vec()))] {
                 bench.line.inject_after_request(LATENCY, &reply[..len]);
-                assert_eq!(bench.run(|host| host.execute(Announced)), expected);
+                let answer = bench.run(|host| host.execute(Ask(b"?", announced)));
+                assert_eq!(answer, expected);
             }
         }
     });
@@ -104,7 +92,7 @@ fn an_echo_is_found_exactly_where_a_plain_search_finds_it() {
                 };
                 let bytes = [&heard[..], b"<>"].concat();
                 bench.line.inject_after_request(LATENCY, &bytes);
-                let answer = bench.run(|host| host.execute(Bracketed(&request)));
+                let answer = bench.run(|host| host.execute(Ask(&request, bracketed)));
                 assert_eq!(answer, expected);
             }
         }
